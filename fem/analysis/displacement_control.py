@@ -12,6 +12,9 @@ from fem.case import Phase
 from solvers.stepping import cut_until_accepted, next_size
 
 _RESOLUTION = 0.01  # of the displacement so far: the smallest step, and so how closely a peak is found
+# Likewise, the largest step once nonlocal concrete has cracked. New cracks get their interlock a pass late, so
+# the peak would depend on where larger steps happen to fall.
+_MAX_GROWTH = 0.1
 _MAX_DROP = 0.01  # of the peak, in a step that leaves it
 _MAX_PREDICTION_ERROR = 0.1  # of the peak, between the extrapolated factor and the one found
 _MAX_NONLOCAL_ERROR = 0.04  # in its place: update errors do not shorten a nonlocal model's steps near a peak
@@ -153,10 +156,17 @@ class DisplacementControl:
         low, high = self._smooth_range(step, progress, size, self._factor(found))
         return found.update_error <= MAX_UPDATE_ERROR and low <= self._factor(found) <= high
 
+    def _is_damaged(self, step: Step) -> bool:
+        solids = zip(self._stepper.structure.solids, step.states, strict=False)
+        return any(solid.material.largest_crack_strain(state).any() for solid, state in solids)
+
     def _displacement_step(self, step: Step, progress: PhaseProgress) -> tuple[Step | None, PhaseProgress]:
         nominal = self._nominal(progress)
         left = (self._until - self.displacement(step)) / nominal
-        tried = left if left < 1.001 * progress.size else progress.size
+        most = progress.size
+        if self._stepper.structure.is_nonlocal and self._is_damaged(step):
+            most = min(most, max(_MAX_GROWTH * abs(self.displacement(step)) / nominal, 1e-3))
+        tried = left if left < 1.001 * most else most
 
         def size_of(found: Step) -> float:
             return (self.displacement(found) - self.displacement(step)) / nominal
