@@ -17,6 +17,9 @@ _GAMMA_C, _GAMMA_S = 1.5, 1.15
 _GLOBAL_FACTOR = 1.2
 _BENDING_FACTOR, _SHEAR_FACTOR = 1.06, 1.3  # docs/theory.md derives them
 _ALPHA_BETA = 0.8 * 3.8  # the resistance's sensitivity factor times the reliability index
+# Of a resistance in shear: that of fc, 0.15, times its exponent in the tensile strength. Two brittle peaks can
+# lie close together by chance.
+_LEAST_VARIATION = 0.1
 _USUAL_FYK = (400, 420, 450, 500, 600)  # not 550, which is also the mean of B500
 LEVELS = {"partial": "design", "global": "global", "ecov": "characteristic"}  # of each format's strengths
 
@@ -41,7 +44,8 @@ def design_resistance(method: str, lower: Peak, mean: Peak | None, others: float
     if needs_mean(method):
         assert mean is not None
         start, factor = mean, max(factor, model_factor(method, mean.mode))
-        rest = exp(_ALPHA_BETA * max(log((mean.factor + others) / (lower.factor + others)), 0.0) / 1.65)
+        variation = log((mean.factor + others) / (lower.factor + others)) / 1.65
+        rest = exp(_ALPHA_BETA * max(variation, _LEAST_VARIATION if factor == _SHEAR_FACTOR else 0.0))
     elif method == "global":
         rest = _GLOBAL_FACTOR
     return Resistance(
