@@ -18,6 +18,7 @@ class Bands(NamedTuple):
     widest: np.ndarray  # (elements,): the longest band, and the only one if there are no corners
     crack_density: np.ndarray  # (elements, dim, dim): n·crack_density·n is 1 / (crack spacing)²
     spacing: np.ndarray  # (elements,): the least crack spacing, where crack strains are averaged; else zero
+    depth: np.ndarray  # (elements,): of the member, where the nonlocal model has interlock; else zero
 
     def take(self, elements: slice | np.ndarray) -> "Bands":
         return Bands(*(array[elements] for array in self))
@@ -37,6 +38,7 @@ def make_bands(
     size: np.ndarray,
     crack_density: np.ndarray | None = None,
     spacing: np.ndarray | None = None,
+    depth: np.ndarray | None = None,
 ) -> Bands:
     """`size` holds, per element, either a band or the corners to project on the crack normal."""
     count = len(strength)
@@ -44,10 +46,9 @@ def make_bands(
     if size.ndim == 3:
         corners, widest = size, np.linalg.norm(np.ptp(size, axis=1), axis=1)
     crack_density = np.zeros((count, dim, dim)) if crack_density is None else crack_density
-    spacing = np.zeros(count) if spacing is None else spacing
-    return Bands(
-        *(np.ascontiguousarray(array, float) for array in (strength, corners, widest, crack_density, spacing))
-    )
+    lengths = (np.zeros(count) if each is None else each for each in (spacing, depth))
+    arrays = strength, corners, widest, crack_density, *lengths
+    return Bands(*(np.ascontiguousarray(array, float) for array in arrays))
 
 
 @subroutine

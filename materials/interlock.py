@@ -19,6 +19,7 @@ from materials.principal import Tensor, Vector, add_outer, dyad, product, row, w
 # A real shear crack gathers the opening that the local model shares among several bands. This constant is
 # calibrated: see docs/theory.md. The nonlocal model works out that width, and needs none.
 _WIDTH_FACTOR = 4.0
+_SPREAD = 0.1  # of the member's depth: narrower bands share one crack. Calibrated on halved meshes
 _NONE = (0.0, 0.0, 0.0)
 
 
@@ -56,7 +57,7 @@ def _without(a: Vector, unit: Vector) -> Vector:
 
 @subroutine
 def update_interlock(
-    law: ConcreteLaw, old: np.ndarray, work: np.ndarray, axes: np.ndarray, state: np.ndarray
+    law: ConcreteLaw, depth: float, old: np.ndarray, work: np.ndarray, axes: np.ndarray, state: np.ndarray
 ) -> None:
     """Freeze the plane of a new crack, and set the capacities for the next step."""
     if not law.interlock or state[0, CRACK] == 0:
@@ -70,7 +71,7 @@ def update_interlock(
     across = 0.0
     for i in range(count):
         sine = 1 - _dot(first, row(axes, i)) ** 2 - _dot(second, row(axes, i)) ** 2
-        across += max(work[INELASTIC, i], 0.0) * state[i, CRACK_BAND] * max(sine, 0.0)
+        across += max(work[INELASTIC, i], 0.0) * _opening_length(state[i, CRACK_BAND], depth) * max(sine, 0.0)
     ft = work[STRENGTH, 0]
     intact = softening(law, ft, across)[0] / ft
     for plane in range(count):
@@ -85,6 +86,12 @@ def update_interlock(
         formed = 1 - softening(law, ft, width)[0] / ft  # interlock grows as the crack forms
         slip = max(strain, friction * formed * 2 * (1 + law.nu) / law.E)
         _write(Interlock(normal, friction * formed * intact, slip), state, SECOND_PLANE if plane else PLANE)
+
+
+@subroutine
+def _opening_length(band: float, depth: float) -> float:
+    """From the strain of a turned crack to its width. Interlock spreads it over several narrow bands."""
+    return max(band, sqrt(band * _SPREAD * depth))
 
 
 @subroutine

@@ -195,7 +195,7 @@ def _points(
                 update_state(law, dim, work, out[e, p])
                 if has_history(old):
                     update_history(old, work, axes, out[e, p])
-                update_interlock(law, old, work, axes, out[e, p])
+                update_interlock(law, sizes.depth[e], old, work, axes, out[e, p])
                 if law.is_fixed:
                     update_frozen(law, tensor, old, work, axes, out[e, p])
             else:

@@ -10,11 +10,12 @@ import fem
 from benchmarks.laboratory.family import Family, LabTest, capacity, is_development, read_rows, screen, spread
 from fem.codes import ec2
 
-_LAYERS = 4
+_LAYERS, _ROUND_LAYERS = 4, 8
 _PER_PART = 20
+_FAILED = 0.88  # a fall of 10% settles a slab's capacity, and following it further is slow
 
 
-def _read(path: Path) -> tuple[list[LabTest], Counter[str]]:
+def _read(path: Path, is_round: bool = False) -> tuple[list[LabTest], Counter[str]]:
     rules = {
         "a rectangular column or slab": lambda r: "R" in (r["array_shape"], r["column_shape"]),
         "d under 60 mm": lambda r: r["d_mm"] < 60,
@@ -29,6 +30,9 @@ def _read(path: Path) -> tuple[list[LabTest], Counter[str]]:
         own.sort(key=lambda r: (sum(r["d_mm"] > d for d in (100, 150, 220)), r["rho_pct"] > 1.1, r["fc_MPa"]))
         chosen += spread(own, _PER_PART)
     dropped["not being picked"] = len(rows) - len(chosen)
+    if is_round:
+        dropped["being square"] = sum(r["array_shape"] != "C" for r in chosen)
+        chosen = [r for r in chosen if r["array_shape"] == "C"]
     tests = [
         LabTest(
             f"{r['author']} {r['specimen']}",
@@ -36,7 +40,7 @@ def _read(path: Path) -> tuple[list[LabTest], Counter[str]]:
             r["V_test_kN"],
             _by_hand(r),
             r["h_mm"],
-            partial(_model, r),
+            partial(_round_model if is_round else _model, r),
         )
         for r in chosen
     ]
@@ -62,17 +66,11 @@ def _model(row: dict[str, Any], scale: float, concrete: dict[str, Any]) -> fem.C
     """A quarter, pushed down by its column. The factor is the whole load in kN."""
     h, d, column, edge = row["h_mm"], row["d_mm"], _perimeter(row) / 8, _span(row) / 2
     layer, side = scale * h / _LAYERS, edge + h / 4
-    diameter = min(max(d / 10, 6), 26)
-    net = dict(diameter=diameter, spacing=pi * diameter**2 / 4 / (row["rho_pct"] / 100 * d))
+    net = _net(row)
     near, bearing = [0, min(column + 1.5 * d, edge / sqrt(2))], [edge - h / 4, side]
-    given = dict(fc=row["fc_MPa"], aggregate=row["dg_mm"])
     return fem.Case.model_validate(
         dict(
-            materials=dict(
-                c=fem.Concrete(**given | concrete),
-                s=fem.Steel(fy=row["fy_MPa"]),
-                stub=fem.Elastic(E=30_000, nu=0.2),
-            ),
+            materials=_materials(row, concrete),
             mesh=dict(
                 size=[8 * layer, 8 * layer, layer],
                 refine=[dict(at=dict(x=near, y=near), size=[1.5 * layer, 1.5 * layer, layer])],
@@ -89,9 +87,46 @@ def _model(row: dict[str, Any], scale: float, concrete: dict[str, Any]) -> fem.C
                 dict(at=dict(y=bearing, x=[0, 0.8 * edge], z=0), fix=["z"], spread=True),
             ],
             loads=[dict(case="V", at=dict(z=h + 2 * layer), force=[0, 0, -250])],
-            phases=[dict(name="failure", push="V", until=edge / 20, steps=40)],
+            phases=[dict(name="failure", push="V", until=edge / 20, steps=40, stop_below=_FAILED)],
         )
     )
 
 
+def _round_model(row: dict[str, Any], scale: float, concrete: dict[str, Any]) -> fem.Case:
+    """The same in axisymmetry. The net becomes radial bars and hoops, each with its steel ratio."""
+    h, d, column, edge = row["h_mm"], row["d_mm"], _perimeter(row) / (2 * pi), _span(row) / 2
+    size, side = scale * h / _ROUND_LAYERS, edge + h / 4
+    bars = dict(material="s", points=[[0, h - d], [side, h - d]], **_net(row))
+    return fem.Case.model_validate(
+        dict(
+            analysis=dict(plane="axisymmetric"),
+            materials=_materials(row, concrete),
+            mesh=dict(size=size),
+            parts=[
+                dict(material="c", box=[[0, 0], [side, h]]),
+                dict(material="stub", box=[[0, h], [column, 1.5 * h]]),
+            ],
+            bars=[bars, bars | dict(hoop=True)],
+            supports=[dict(at=dict(x=[edge - h / 4, side], y=0), fix=["y"], spread=True)],
+            loads=[dict(case="V", at=dict(y=1.5 * h), force=[0, -1000])],
+            code=dict(anchorage=False),  # the table does not say how the bars ended
+            phases=[dict(name="failure", push="V", until=edge / 20, steps=40, stop_below=_FAILED)],
+        )
+    )
+
+
+def _net(row: dict[str, Any]) -> dict[str, float]:
+    diameter = min(max(row["d_mm"] / 10, 6), 26)
+    return dict(diameter=diameter, spacing=pi * diameter**2 / 4 / (row["rho_pct"] / 100 * row["d_mm"]))
+
+
+def _materials(row: dict[str, Any], concrete: dict[str, Any]) -> dict[str, Any]:
+    return dict(
+        c=fem.Concrete(**dict(fc=row["fc_MPa"], aggregate=row["dg_mm"]) | concrete),
+        s=fem.Steel(fy=row["fy_MPa"]),
+        stub=fem.Elastic(E=30_000, nu=0.2),
+    )
+
+
 PUNCHING = Family("punching.csv", _read, capacity, 6)
+AXISYMMETRIC = Family("punching.csv", partial(_read, is_round=True), capacity, 3)

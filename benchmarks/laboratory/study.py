@@ -1,4 +1,4 @@
-"""Four families of laboratory tests, each by one modelling rule, beside EC2 on the same rows."""
+"""Families of laboratory tests, each by one modelling rule, beside EC2 on the same rows."""
 
 import csv
 import tomllib
@@ -13,11 +13,17 @@ import fem
 from benchmarks.laboratory.deflection import DEFLECTION
 from benchmarks.laboratory.design import design_rows
 from benchmarks.laboratory.family import Family, LabTest, analyse, spread
-from benchmarks.laboratory.punching import PUNCHING
+from benchmarks.laboratory.punching import AXISYMMETRIC, PUNCHING
 from benchmarks.laboratory.shear import DEEP, SLENDER
 from benchmarks.study import Options, Row
 
-FAMILIES = {"deflection": DEFLECTION, "slender": SLENDER, "deep": DEEP, "punching": PUNCHING}
+FAMILIES = {
+    "deflection": DEFLECTION,
+    "slender": SLENDER,
+    "deep": DEEP,
+    "punching": PUNCHING,
+    "axisymmetric": AXISYMMETRIC,
+}
 _SWITCHES = ("held-out", "finer", "nudged", "design")
 _USAGE = (
     "Give the folder of the tables, then any of: "

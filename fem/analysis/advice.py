@@ -83,6 +83,11 @@ def phase_warnings(model: Model, phase: Phase, result: PhaseResult, found: list[
             "Wide cracks that cut across irregular elements lock. The load after a peak, and the peak of a "
             "shear failure, may be too high. Prefer boxes and extrusions where the structure fails."
         )
+    if result.peak and result.peak.mode == "shear" and model.body.plane == "axisymmetric":
+        yield (
+            "An axisymmetric model loses a slab at its first conical crack, which may be at half of the real "
+            "punching load. Check punching by the code, or in 3D."
+        )
     damage = [f"{finding.name} has {finding.kind}" for finding in found if finding.kind != "crack"]
     if damage and phase.push is None:
         yield f"By the end of phase {phase.name}, {', '.join(damage)}."

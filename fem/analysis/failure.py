@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from fem.model.integration_points import BarPoints, Geometry
+from fem.model.integration_points import BarPoints, Geometry, in_space
 from fem.results.extremes import LOCALISED
 from fem.results.fields import Fields
 from fem.results.states import element_argmax
@@ -52,14 +52,14 @@ def failure_mode(
         # Plain concrete in even tension is still whole at its peak.
         return "crushing" if crushes else "shear" if later and later.crack_width.any() else None
     bars = geometry.bars
-    force = fields.bar_stress * bars.area
-    main = _main_directions(bars.tangent, force * bars.length * _within_reach(geometry, crack))
-    is_main = _share_along(bars.tangent, main) > 0.5
+    force, tangent = fields.bar_stress * bars.area, in_space(bars.tangent)
+    main = _main_directions(tangent, force * bars.length * _within_reach(geometry, crack))
+    is_main = _share_along(tangent, main) > 0.5
     if _yield_governs(bars, force * crack.elements[bars.element], yielded & is_main):
         return "bending"
     if later is None:
         return None
-    across = _share_along(fields.crack_normal[crack.point], main)
+    across = _share_along(in_space(fields.crack_normal[crack.point]), main)
     is_diagonal = _ALONG < across < _SQUARE and fields.cracking[crack.point] >= LOCALISED
     return "crushing" if crushes and not is_diagonal else "shear"
 

@@ -5,6 +5,7 @@ import numpy as np
 from fem.analysis.failure import DominantCrack
 from fem.analysis.stepper import Step
 from fem.model.body import place_text
+from fem.model.integration_points import in_space
 from fem.model.model import Model
 from fem.results.fields import Fields
 from fem.results.summary import Finding
@@ -97,13 +98,14 @@ def bars_take_over(model: Model, peak: Step, step: Step) -> bool:
             return False
         then, now = solid.cracks(peak.u, peak.context, before), solid.cracks(step.u, step.context, after)
         growths.append((np.maximum(now.strain - then.strain, 0) * solid.elements.volume).ravel())
-        normals.append(now.normal.reshape(-1, model.body.dim))
+        normals.append(in_space(now.normal).reshape(-1, 3))
         needed.append(np.where(then.softening > _OLD, _HOLDS_OLD, _HOLDS_NEW).ravel())
     growth = np.concatenate(growths)
     # The bars that these cracks cross count, or all if none yet; a slight slope is no direction of theirs.
     crossed = np.bincount(model.geometry.element, growth)[bars.element]
     crossed = model.steel.weight * (crossed if crossed.any() else 1.0)
-    amounts, directions = np.linalg.eigh((bars.tangent.T * crossed) @ bars.tangent)
+    tangent = in_space(bars.tangent)
+    amounts, directions = np.linalg.eigh((tangent.T * crossed) @ tangent)
     held = ((np.concatenate(normals) @ directions[:, amounts > 0.02 * amounts[-1]]) ** 2).sum(axis=1)
     return bool(growth @ held > growth @ np.concatenate(needed))
 
@@ -112,7 +114,11 @@ def describe(model: Model, found: list[Finding]) -> str:
     sentences = []
     for finding in found:
         where = place_text(finding.at)
-        if finding.normal is not None:
+        if finding.normal is not None and not any(finding.normal):
+            sentences.append(
+                f"The dominant crack, {finding.value:.2g} mm, is at {where}, in the model's plane."
+            )
+        elif finding.normal is not None:
             slope, width = _slope(finding.normal), f"{finding.value:.2g} mm"
             sentences.append(f"The dominant crack, {width}, is at {where}, {slope:.0f}° to the horizontal.")
             if (after := _slope(finding.normal_after or finding.normal)) < slope - 30:

@@ -41,7 +41,8 @@ def reactions(model: Model, step: Step) -> dict[str, list[float]]:
 
 
 def sections(model: Model, step: Step) -> dict[str, SectionResult]:
-    return {name: _section(model.cuts[name], forces) for name, forces in _cut_forces(model, step).items()}
+    is_round, found = model.body.plane == "axisymmetric", _cut_forces(model, step)
+    return {name: _section(model.cuts[name], forces, is_round) for name, forces in found.items()}
 
 
 def extra_columns(model: Model, step: Step) -> dict[str, float]:
@@ -88,10 +89,12 @@ def fields(model: Model, step: Step) -> Fields:
     )
 
 
-def _section(cut: Cut, forces: np.ndarray) -> SectionResult:
+def _section(cut: Cut, forces: np.ndarray, is_round: bool) -> SectionResult:
     force, moment = cut.resultants(forces)
     along = {AXES[axis]: Distribution(**cut.per_length(forces, axis)._asdict()) for axis in cut.plane_axes}
-    return SectionResult(force=force, moment=moment, centroid=cut.centroid.tolist(), along=along)
+    found = SectionResult(force=force, moment=moment, centroid=cut.centroid.tolist(), along=along)
+    found.circumference = 2 * np.pi * found.centroid[0] if is_round else None
+    return found
 
 
 def _joined(blocks: list[np.ndarray]) -> np.ndarray:

@@ -52,7 +52,7 @@ class ZonePredictor:
         self._zone: _Zone | None = None
         self._is_worthwhile = model.structure.pattern.nnz >= _SMALLEST_MODEL
         body = model.body
-        size = _CELL * np.quantile(body.volumes / body.thickness[body.parts], 0.1) ** (1 / body.dim)
+        size = _CELL * np.quantile(np.hstack([block.sizes for block in body.blocks]), 0.1)
         cells = ((body.mesh.nodes - body.mesh.nodes.min(axis=0)) // size).astype(int)
         self._cell = np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1)
 

@@ -35,13 +35,14 @@ def mistakes(case: Any) -> Iterator[str]:
         yield from _coordinates(case, dim)
         yield from _parts(case, dim)
         yield from _grids(case, dim)
+        yield from _plane(case, dim)
 
 
 def dimension(case: Any) -> int:
     """2 or 3, or 0 if no part has a shape.
 
     A box or a polygon decides. Parts from files have neither, so the first vector in the case decides.
-    Without one, a `thickness` means 2D.
+    Without one, a `thickness` or `analysis.plane` means 2D.
     """
     for part in case.parts:
         if part.box or part.polygon:
@@ -49,7 +50,8 @@ def dimension(case: Any) -> int:
     if not any(part.file or part.group for part in case.parts):
         return 0
     sizes = [len(vector) for _, vector in _vectors(case)]
-    return sizes[0] if sizes else 2 if any(part.thickness for part in case.parts) else 3
+    is_plane = any(part.thickness for part in case.parts) or case.analysis.plane != "stress"
+    return sizes[0] if sizes else 2 if is_plane else 3
 
 
 def each(case: Any, *lists: str) -> Iterator[tuple[str, Any]]:
@@ -175,7 +177,10 @@ def _coordinates(case: Any, dim: int) -> Iterator[str]:
 
 def _parts(case: Any, dim: int) -> Iterator[str]:
     for key, part in each(case, "parts"):
-        if dim == 2 and absent(part, "thickness"):
+        if dim == 2 and case.analysis.plane == "axisymmetric":
+            if part.thickness:
+                yield f"{key}.thickness: has no meaning in an axisymmetric model, which is whole. Remove it."
+        elif dim == 2 and case.analysis.plane and absent(part, "thickness"):
             yield f"{key}.thickness: is missing. A 2D part needs its width out of the plane, in mm."
         if dim == 3 and part.thickness:
             yield f"{key}.thickness: is for 2D, but the model is 3D. Remove it."
@@ -189,7 +194,8 @@ def _grids(case: Any, dim: int) -> Iterator[str]:
     for key, grid in each(case, "grids"):
         fixed = [axis for axis, extent in (grid.at or {}).items() if isinstance(extent, float)]
         if dim == 2 and grid.z:
-            yield f"{key}.z: is for 3D, but the model is 2D. There, y points up."
+            rings = " Give rings as [[bars]] with hoop = true." * (case.analysis.plane == "axisymmetric")
+            yield f"{key}.z: is for 3D, but the model is 2D. There, y points up.{rings}"
         if dim == 2 and fixed:
             yield f"{key}.at: is a line, but a 2D grid covers an area. Give ranges, or use [[bars]]."
         if dim == 3 and len(fixed) != 1 and absent(grid, "corners") and (grid.at or absent(grid, "at")):
@@ -199,6 +205,19 @@ def _grids(case: Any, dim: int) -> Iterator[str]:
                 yield f"{key}.{axis}: points out of the grid's plane. Use the other two directions."
             if getattr(grid, axis).ratio is not None:
                 yield f"{key}.{axis}.ratio: is for 2D, but the model is 3D. Give diameter and spacing."
+
+
+def _plane(case: Any, dim: int) -> Iterator[str]:
+    if dim == 3 and case.analysis.plane not in ("stress", None):
+        yield "analysis.plane: is for 2D, but the model is 3D. Remove it."
+    for key, bar in each(case, "bars"):
+        if dim == 3 and bar.spacing:
+            yield f"{key}.spacing: is for 2D, but the model is 3D. Use repeat, or [[grids]]."
+        if bar.hoop and case.analysis.plane not in ("axisymmetric", None):
+            yield f'{key}.hoop: needs plane = "axisymmetric" in [analysis]. Add that, or draw the ring.'
+    hoops = [bar.name for bar in case.bars if bar.hoop]
+    for index in [index for index, load in enumerate(case.loads) if load.bar in hoops]:
+        yield f"loads[{index}].bar: names hoops, which have no ends to pull. Name another bar."
 
 
 def absent(table: Any, key: str) -> bool:

@@ -96,7 +96,7 @@ class Part(Table):
     material: Name
     """The name of a concrete or an elastic material."""
     thickness: Annotated[Length, within(1, 1e6, "mm")] | None = None
-    """The width out of the plane. Required in 2D, and refused in 3D."""
+    """The width out of the plane. Required in 2D, and refused in 3D and in axisymmetry."""
     box: Annotated[list[Vector], Field(min_length=2, max_length=2)] | None = None
     """Two opposite corners of a rectangle or a box."""
     polygon: _Outline | None = None
@@ -184,7 +184,12 @@ class Bar(Table):
     area: Annotated[Area, within(0.1, 1e6, "mm^2")] | None = None
     """The cross-section of one bar."""
     count: Copies = 1
-    """The number of bars on this line. In 2D they lie side by side through the thickness."""
+    """The number of bars on this line. In 2D they lie side by side through the thickness, or round the
+    circle."""
+    spacing: _Spacing | None = None
+    """In 2D, in place of `count`: the distance between those bars."""
+    hoop: Flag = False
+    """In axisymmetry: the bars are rings about the y axis, spread along the line by `count` or `spacing`."""
     repeat: Repeat | None = None
     """Copies the line at a regular spacing (`Repeat`)."""
     closed: Flag = False
@@ -213,6 +218,12 @@ class Bar(Table):
                     f"points[{index}]: repeats the point before it, so the bar has zero length there. "
                     "Move it."
                 )
+        if self.spacing and self.count > 1:
+            yield "spacing: cannot go with count. Keep one of them."
+        if self.spacing and self.diameter and self.spacing < self.diameter:
+            yield "spacing: is below the diameter, so the bars overlap. Check that the two are not swapped."
+        if self.hoop and self.bond != "perfect":
+            yield "bond: does not act on hoops, which cannot slip in an axisymmetric model. Remove it."
         if self.closed and len(self.points) < 3:
             yield "points: are too few for a closed bar. Give at least three."
 

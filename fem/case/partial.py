@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from fem.case import consistency
 from fem.case.geometry import Mesh
 from fem.case.materials import material_type
+from fem.case.options import Analysis
 from fem.case.phases import Code
 from fem.case.table import Table
 from fem.case.values import tidy_name
@@ -35,6 +36,7 @@ def partial_case(case: type[Table], data: Mapping[str, Any]) -> SimpleNamespace:
         **tables,
         materials={tidy_name(name): SimpleNamespace(type=material_type(m)) for name, m in materials.items()},
         mesh=_table(Mesh, data.get("mesh")),
+        analysis=_table(Analysis, data.get("analysis")),
         code=_table(Code, data.get("code")),
         parameters=_mapping(data.get("parameters")),
         sweep=_mapping(data.get("sweep")),

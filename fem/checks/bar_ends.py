@@ -63,7 +63,8 @@ class BarEnds:
     def _holder(self, bar: Bar, tip: np.ndarray, outward: np.ndarray) -> str | None:
         """An end on a plate is fixed to it. On a supported or a loaded face, the model is cut off."""
         loads = [load for load in self._case.loads if load.at is not None]
-        if any(load.bar == bar.name and self._lies_in(load.at, tip) for load in loads):
+        on_axis = self._case.analysis.plane == "axisymmetric" and tip[0] < _TOUCHING
+        if on_axis or any(load.bar == bar.name and self._lies_in(load.at, tip) for load in loads):
             return "continues"
         (ahead,), _ = self._locator.find((tip + _TOUCHING * outward)[None])
         if ahead >= 0:

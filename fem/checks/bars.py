@@ -19,7 +19,8 @@ def add_widths(state: State, points: np.ndarray, result: BarResult) -> int:
     fields = state.fields
     point = int(points[np.argmax(fields.bar_strain[points])])
     point = _in_concrete(state, points, point)
-    if state.body.is_concrete[state.bars.element[point]] and fields.bar_strain[point] > 0:
+    is_stretched = state.body.is_concrete[state.bars.element[point]] and fields.bar_strain[point] > 0
+    if is_stretched and not state.bars.is_hoop[point]:  # no line in the model runs along a hoop
         _measure(state, point, result)
     if result.sr_max:
         result.hybrid_width = max(result.strain_max, 0) * result.sr_max

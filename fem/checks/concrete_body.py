@@ -8,6 +8,7 @@ import numpy as np
 
 from fem.case import Case, Concrete
 from fem.case.values import AXES
+from fem.model.body import nodes_on_axis
 from fem.model.integration_points import Geometry
 from fem.model.meshing import to_place
 from fem.model.properties import concrete_properties
@@ -90,7 +91,7 @@ class ConcreteBody:
         )
         self.sizes = (high - low).max(axis=1) / np.sqrt(0.6)  # Gauss points span about that share
         self.section_points: dict[int, int] = {}  # as found so far, by bar point
-        self._supports = case.supports
+        self._case = case
 
     @cached_property
     def locator(self) -> Locator:
@@ -112,8 +113,8 @@ class ConcreteBody:
 
     def _mirrors(self, facets: np.ndarray, tolerance: float) -> np.ndarray:
         """Facets in a plane that is held all over at right angles; a bearing covers only a part."""
-        nodes, mirror = self.mesh.nodes, np.zeros(len(facets), dtype=bool)
-        for support in self._supports:
+        nodes, mirror = self.mesh.nodes, nodes_on_axis(self._case, self.mesh)[facets].all(axis=1)
+        for support in self._case.supports:
             if support.spread or support.compression_only or not support.fix:
                 continue
             held = select(self.mesh, to_place(cast(Any, support.at), self.mesh.dim)).nodes

@@ -12,6 +12,7 @@ from fem.checks.concrete_body import body_of
 from fem.checks.steel_directions import find_links, steel_directions
 from fem.model.component import StepContext
 from fem.model.elements import ALL
+from fem.model.laws import in_model
 from fem.model.links import Links
 from fem.model.loads import imposed_strains
 from fem.model.model import Model
@@ -56,11 +57,17 @@ class CrackedAnalysis:
         self._structures: dict[bool, tuple[Structure, Structure]] = {}  # fully cracked, by `truss`
         self._last: dict[tuple[bool, bool], np.ndarray] = {}  # their solutions, by `imposed` and `truss`
         self._factorised: tuple[bool, bool] | None = None  # which of them the solver's matrix belongs to
+        self._rings = False
         solids = model.structure.solids
         self.is_imposed = np.any([solid.imposed for solid in solids], axis=0)  # per load case
         self.is_imposed |= model.supports.prescribed.any(axis=1)
         if model.steel and model.steel.imposed is not None:
             self.is_imposed |= model.steel.imposed.any(axis=0)
+
+    def crack_rings(self, cracked: bool) -> None:
+        """Whether hoops take over the ring tension. An uncracked ring is far stiffer."""
+        if cracked != self._rings:
+            self._rings, self._structures, self._factorised = cracked, {}, None
 
     def uncracked_stress(self, factors: np.ndarray, imposed: bool) -> np.ndarray:
         """Quickest before any fully cracked solution, while the factorisation is still the analysis's."""
@@ -129,7 +136,8 @@ class CrackedAnalysis:
         solids = list(self.model.structure.solids)
         for index, table in self._concrete.items():
             law = law_of(table, reinforced=True)
-            solids[index] = replace(solids[index], material=LinearElastic(law.E, law.nu, self.model.body.dim))
+            material = LinearElastic(law.E, law.nu, self.model.body.material_dim)
+            solids[index] = replace(solids[index], material=in_model(self.model.body, material))
         return self.model.structure.with_components(solids, self._links)
 
     @cached_property
@@ -143,13 +151,16 @@ class CrackedAnalysis:
             return self._structures[truss]
         model, structures = self.model, []
         body = body_of(model.case, model.geometry)
-        directions = steel_directions(body, model.geometry.bars, truss | ~self.is_link)
+        bars = model.geometry.bars
+        directions = steel_directions(body, bars, np.where(bars.is_hoop, self._rings, truss | ~self.is_link))
         for remainder in _REMAINDER, 0.0:
             solids = list(model.structure.solids)
             for index, table in self._concrete.items():
                 own = directions[slice(*model.body.mesh.offsets[index : index + 2])]
-                material = NoTension(law_of(table, reinforced=True).E, own, model.body.dim, remainder)
-                solids[index] = replace(solids[index], material=material)
+                material = NoTension(
+                    law_of(table, reinforced=True).E, own, model.body.material_dim, remainder
+                )
+                solids[index] = replace(solids[index], material=in_model(model.body, material))
             structures.append(model.structure.with_components(solids, self._links))
         self._structures[truss] = structures[0], structures[1]
         return self._structures[truss]

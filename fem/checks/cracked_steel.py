@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from fem.checks.state import State
+from fem.checks.state import HOOP, State
+from fem.model.integration_points import in_space
 from materials.principal import COMPONENT
 
 CRACKS_FROM = 0.7  # of the mean tensile strength: the 5% fractile, EN 1992-1-1 Table 3.1
@@ -34,7 +35,8 @@ class CrackedSteel:
             tangent = state.tangent[points[0]]
             direct, tension = _tension(uncracked[loaded], tangent)
             seen = _tension(fields.stress[loaded], tangent)[0] >= CRACKS_FROM * ft
-            seen |= np.abs(fields.crack_normal[loaded] @ tangent) > _ALIGNED
+            is_across = np.abs(in_space(fields.crack_normal[loaded]) @ in_space(tangent)) > _ALIGNED
+            seen |= is_across & (tangent.any() | (fields.crack_width[loaded] > 0))
             cracked = loaded[(tension >= CRACKS_FROM * ft) | (seen & (direct >= CRACKS_FROM / 2 * ft))]
             if len(cracked):
                 distance, _ = KDTree(self._points[cracked]).query(
@@ -57,6 +59,8 @@ def _tension(stress: np.ndarray, tangent: np.ndarray) -> tuple[np.ndarray, np.nd
 
     That is the first plus the shear, as in EN 1992-1-1 Annex F, up to the principal stress in their plane.
     """
+    if not tangent.any():  # a hoop
+        return stress[:, HOOP], stress[:, HOOP]
     tensor = stress[:, COMPONENT[len(tangent)]]
     direct = (traction := tensor @ tangent) @ tangent
     traction -= np.outer(direct, tangent)

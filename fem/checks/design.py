@@ -54,12 +54,13 @@ class DesignCheck:
         found = DesignWidths(*np.zeros((2, len(state.bars.area))))
         if not self._uncracked:
             return found
-        uncracked, imposed = self._uncracked[index]
+        uncracked, _ = self._uncracked[index]
         self._steel.follow(state, uncracked)
         counts = self._steel.counts
+        self._analysis.crack_rings(bool(counts[state.bars.is_hoop].any()))
         if not counts.any():
             return found
-        phase = self._crack(state, self._phases[index], imposed, duration)
+        phase = self._crack(state, index, duration)
         for stretch in self._stretches(phase.state, np.flatnonzero(counts)):
             point, name = int(stretch[0]), state.table(stretch[0]).name
             width = _widest(phase, stretch)
@@ -73,16 +74,16 @@ class DesignCheck:
                 found.widest[name] = width
         return found
 
-    def _crack(
-        self, state: State, factors: np.ndarray, imposed: np.ndarray | None, duration: str
-    ) -> CrackedPhase:
+    def _crack(self, state: State, index: int, duration: str) -> CrackedPhase:
+        factors, (uncracked, imposed) = self._phases[index], self._uncracked[index]
         whole = loads = self._response(factors, False)
         restraint = None
         if imposed is not None:
             whole = self._response(factors, True)
             restraint = Restraint(self._analysis.model, factors, imposed, whole.strain - loads.strain)
         fields = replace(state.fields, **whole._asdict())
-        return CrackedPhase(replace(state, fields=fields), loads.bar_stress, restraint, duration)
+        by_loads = uncracked if imposed is None else uncracked - imposed
+        return CrackedPhase(replace(state, fields=fields), loads.bar_stress, restraint, duration, by_loads)
 
     def _response(self, factors: np.ndarray, imposed: bool) -> CrackedResponse:
         """Links get their stress from truss action, and other steel gets that of beam theory if it is more.

@@ -10,6 +10,7 @@ import numpy as np
 from fem.case import Concrete
 from fem.checks import restraint
 from fem.checks.face import INCLINED, Face, find_face
+from fem.checks.hoops import ring_stress
 from fem.checks.joints import section_point
 from fem.checks.restraint import Restraint
 from fem.checks.spacing import crossing_steel, derive_spacing, one_bar, points_around
@@ -32,6 +33,7 @@ class CrackedPhase:
     load_stress: np.ndarray  # per bar point, without the imposed strains and displacements
     restraint: Restraint | None
     duration: str
+    uncracked: np.ndarray  # the concrete's stress from the loads alone
 
 
 @dataclass
@@ -88,6 +90,10 @@ def _across_bar(phase: CrackedPhase, point: int) -> PointWidth | None:
     rows, weights = one_bar(state, point)
     total = max(float(state.fields.bar_stress[rows] @ weights), 0.0)
     stress = float(np.clip(phase.load_stress[rows] @ weights, 0, total))
+    is_hoop = state.bars.is_hoop[point]
+    if is_hoop and face and not face.bending:
+        stress = max(stress, ring_stress(state, point, phase.uncracked, face.height, _modulus(state, point)))
+        total = max(total, stress)
     zone = _tension_zone(state, point, section) if section else None
     if zone:
         terms = crack_terms(code.crack_method, zone, stress, phase.duration, code.annex, sheet)
@@ -104,13 +110,13 @@ def _across_bar(phase: CrackedPhase, point: int) -> PointWidth | None:
     if given:
         found.terms, found.spacing_symbol = terms._replace(sr_max=given), "s_r,given"
         sheet.add("s_r,given", given, "mm", "The sr_max of the case, which replaces the derived one")
-    elif (length := _length_at_crack(state, point, face, terms.sr_max)) < terms.sr_max:
+    elif not is_hoop and (length := _length_at_crack(state, point, face, terms.sr_max)) < terms.sr_max:
         found.terms, found.spacing_symbol = terms._replace(sr_max=length), "L"
         sheet.add(
             "L", length, "mm", "The concrete along the bar is so short that only this length opens the crack"
         )
     if phase.restraint and phase.restraint.tension(state, point) > _NOISE:
-        found.edge_strain = phase.restraint.edge_strain(state, point)
+        found.edge_strain = phase.restraint.edge_strain(state, point, _modulus(state, point))
     if total > stress and not found.edge_strain:
         added = (total - stress) / state.steel_modulus(point)
         sheet.add("Δε_imp", added, "", "Steel strain that the imposed strains and displacements add")
@@ -154,12 +160,17 @@ def _concrete(state: State, point: int) -> Concrete:
     return host
 
 
+def _modulus(state: State, point: int) -> float:
+    """Of the concrete, after creep."""
+    host = _concrete(state, point)
+    return concrete_properties(host).E / (1 + host.creep)
+
+
 def _restrain(state: State, imposed: Restraint, found: PointWidth) -> None:
     point, sheet, before = found.point, found.sheet, f"{{{found.strain_symbol}}}"
     tension = imposed.tension(state, point)
     if found.edge_strain:
-        host = _concrete(state, point)
-        modulus = concrete_properties(host).E / (1 + host.creep)
+        modulus = _modulus(state, point)
         strain = found.terms.strain + restraint.edge_restraint(found.edge_strain, tension, modulus, sheet)
         found.set_strain("Δε_total", strain, "Loads and restraint", before + " + {Δε_edge}")
         found.cause = "edge restraint"

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from fem.case import Bar, Case, Concrete
 from fem.checks.bar_ends import BY_BOND, BarEnds, across, turns
 from fem.checks.concrete_body import body_of, to_free_face
-from fem.checks.state import PARALLEL
+from fem.checks.state import PARALLEL, width_at
 from fem.codes import bond, ec2
 from fem.model.bands import diameter_of
 from fem.model.integration_points import Geometry
@@ -226,9 +226,11 @@ class Development:
         # In 2D the bars of one layer share the thickness, with no more side cover than in the plane.
         in_layer, cover = distance < diameter, min(cover, _SIDE_COVER)
         count = (bars.area[point] + bars.area[rows[in_layer]].sum()) / (pi * diameter**2 / 4)
-        thickness = self._case.parts[self._geometry.mesh.parts_of(bars.element[[point]])[0]].thickness or 0.0
+        thickness = width_at(self._case, self._geometry, point)
         evenly = thickness / count - width
         side_by_side = (thickness - 2 * cover - count * width) / (count - 1) if count > 1.01 else np.inf
+        if bar.spacing or self._case.analysis.plane != "stress":  # no side face is near
+            side_by_side = np.inf
         clear = min(evenly, side_by_side, min([*distance[~in_layer], *images, np.inf]) - diameter)
         return max(min(cover, clear / 2), 0.0)
 

@@ -7,6 +7,7 @@ import numpy as np
 from fem.case import Grid
 from fem.case.values import AXES
 from fem.checks.concrete_body import Surface, to_free_face
+from fem.checks.hoops import across_hoops, across_wall
 from fem.checks.state import State, parallel_steel, plane_strains, strain_along
 from fem.codes import ec2, section
 from materials.principal import COMPONENT
@@ -39,10 +40,14 @@ class Face:
 def find_face(state: State, point: int) -> Face | None:
     """The face in tension if the section bends, else the nearest. None if no free face is in reach."""
     table, position, tangent = state.table(point), state.bars.position[point], state.tangent[point]
+    if state.bars.is_hoop[point]:
+        return _face_across(state, point, state.body.surface, across_hoops(state, point))
     outline = state.body.surface.cut_by(position, tangent)
     if len(tangent) == 2:
         across = np.array([-tangent[1], tangent[0]])
-        thickness = state.host(point).thickness or 0.0
+        if state.case.analysis.plane != "stress":  # the model has no side faces
+            return None if isinstance(table, Grid) else _face_across(state, point, outline, across)
+        thickness = state.width(point)
         web = Face(None, across, None, thickness / 2, thickness, False, 1.0, 0.0, 0.0, False, outline)
         if isinstance(table, Grid) or _is_web_bar(state, point, outline, across):
             return web
@@ -68,10 +73,18 @@ def find_face(state: State, point: int) -> Face | None:
 
 def web_depth(state: State, point: int) -> float:
     """In a plane model, from a side face to web steel: one layer is central, and more lie at both faces."""
-    table, thickness = state.table(point), state.host(point).thickness or 0.0
-    if (table.layers if isinstance(table, Grid) else table.count) == 1:
+    thickness = state.width(point)
+    if side_by_side(state, point) < 1.5:
         return thickness / 2
     return min(ASSUMED_COVER + (state.diameter(point) or 0) / 2, thickness / 3)
+
+
+def side_by_side(state: State, point: int) -> float:
+    """The number of bars or nets through the thickness of a plane model."""
+    table = state.table(point)
+    if isinstance(table, Grid):
+        return table.layers
+    return state.width(point) / table.spacing if table.spacing else table.count
 
 
 def _layer_area(state: State, point: int, face: Face) -> float:
@@ -82,7 +95,7 @@ def _layer_area(state: State, point: int, face: Face) -> float:
 
 def _is_web_bar(state: State, point: int, outline: Surface, across: np.ndarray) -> bool:
     """In a plane model: whether a bar is a stirrup or a web bar, whose cracks show on the side faces."""
-    position, thickness = state.bars.position[point], state.host(point).thickness or 0.0
+    position, thickness = state.bars.position[point], state.width(point)
     sides = [free_distance(outline, position, way * across) for way in (1, -1)]
     length = state.body.length_along(position, state.tangent[point])
     return min(sides) > max(thickness, _WEB) or sum(sides) > 2 * max(thickness, length)
@@ -147,6 +160,8 @@ def _face_strains(
 ) -> tuple[float, float]:
     """The strains across the cracks at the two faces, fitted over a length that evens out the cracks."""
     body, position, tangent = state.body, state.bars.position[point], state.tangent[point]
+    if state.bars.is_hoop[point]:
+        return across_wall(state, point, state.fields.strain, direction)
     height = ahead + behind
     axes = np.array([tangent, direction, *([np.cross(tangent, direction)] if len(tangent) == 3 else [])])
     half_sizes = np.array([height / 2, height / 2, min(ahead, behind)])[: len(axes)]

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.checks.state import State, strain_along
+from fem.checks.state import HOOP, State, strain_along
 from fem.codes import ec2_part3
 from fem.codes.calculation import Calculation
 from fem.codes.crack_methods import TensionZone
@@ -37,10 +37,13 @@ class Restraint:
     def tension(self, state: State, point: int) -> float:
         """The uncracked stress along the bar, in the concrete around it."""
         host, tangent = state.body.points_of(state.bars.element[[point]]), state.tangent[point]
-        return float(np.average(self._along(host, tangent), weights=state.geometry.volume[host]))
+        stress = self.stress[host, HOOP] if state.bars.is_hoop[point] else self._along(host, tangent)
+        return float(np.average(stress, weights=state.geometry.volume[host]))
 
-    def edge_strain(self, state: State, point: int) -> float:
+    def edge_strain(self, state: State, point: int, modulus: float) -> float:
         """The free shortening against what holds the member's edge. Zero if it is held at its ends."""
+        if state.bars.is_hoop[point]:  # a ring has no ends
+            return max(-self._free_strain[state.bars.element[point]], self.tension(state, point) / modulus)
         tangent = state.tangent[point]
         strain, is_balanced = self._cut(state, point, tangent)
         if strain or not is_balanced:

@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.case import Concrete, Grid
-from fem.checks.face import INCLINED, Face, find_face, free_distance, grid_normal, web_depth
+from fem.checks.face import INCLINED, Face, find_face, free_distance, grid_normal, side_by_side, web_depth
+from fem.checks.hoops import hoop_density, hoops_in_section
 from fem.checks.state import PARALLEL, State, parallel_steel
 from fem.codes import ec2, section
 from fem.model.properties import concrete_properties
 from fem.results.crack_results import SpacingInputs
+
+_STRIP = 1000.0  # mm: the width that is shown of a section with no side faces
 
 
 class Layer(NamedTuple):
@@ -141,6 +144,8 @@ def _share(layer: Layer, face: Face) -> float:
 
 
 def _layers(state: State, point: int, face: Face) -> list[Layer]:
+    if state.bars.is_hoop[point]:
+        return _hoop_layers(state, point, face)
     rows, offsets = parallel_steel(state, point)
     if face.outward is None:
         return [_web_layer(state, point, face, rows, offsets)]
@@ -168,12 +173,23 @@ def _layers(state: State, point: int, face: Face) -> list[Layer]:
     return layers
 
 
+def _hoop_layers(state: State, point: int, face: Face) -> list[Layer]:
+    assert face.outward is not None
+    rows, offsets = hoops_in_section(state, point, face.outward)
+    layers = []
+    for row, offset, density in zip(rows, offsets, hoop_density(state, rows), strict=True):
+        diameter = state.diameter(row) or 0.0
+        spacing = section.bar_area(diameter=diameter) / density
+        layers.append(Layer(max(face.distance - offset, 0.0), diameter, density, spacing, _STRIP))
+    return layers
+
+
 def _grid_density(state: State, point: int) -> tuple[float, float, float]:
     """A grid's diameter, steel area per mm and spacing."""
     bars, table = state.grid_bars(point), state.table(point)
     assert bars.diameter and isinstance(table, Grid)
     area = section.bar_area(diameter=bars.diameter)
-    spacing = bars.spacing or area / ((bars.ratio or 0) * (state.host(point).thickness or 0))
+    spacing = bars.spacing or area / ((bars.ratio or 0) * state.width(point))
     return bars.diameter, table.layers * area / spacing, spacing
 
 
@@ -211,10 +227,14 @@ def _bar_layer(
     depth = float(np.average(distance[together], weights=areas))
     diameter = ec2.equivalent_diameter(counts=list(counts), diameters=list(diameters))
     if face.sideways is None:
-        width, cover = state.host(point).thickness or 0.0, max(outermost - diameter / 2, 0.0)
+        width, cover = state.width(point), max(outermost - diameter / 2, 0.0)
+        if state.case.analysis.plane != "stress":
+            return Layer(depth, diameter, areas.sum() / width, width / counts.sum(), _STRIP)
         spacing = section.bar_spacing(
             width=width, height=face.height, count=float(counts.sum()), cover=cover, diameter=diameter
         )
+        if all(getattr(state.table(row), "spacing", None) for row in rows):
+            spacing = width / counts.sum()
     else:
         own, reach = np.sort(side) if whole else side[[nearest]], max(depth, diameters.max())
         low, high, spacing = _strip(state, point, face, own, side[~together], reach)
@@ -258,7 +278,6 @@ def _strip(
 def _web_layer(state: State, point: int, face: Face, rows: np.ndarray, offsets: np.ndarray) -> Layer:
     """Stirrups, web bars and grids of a plane model."""
     table, diameter = state.table(point), state.diameter(point) or 0.0
-    count = table.layers if isinstance(table, Grid) else table.count
     depth = web_depth(state, point)
     if isinstance(table, Grid):
         _, density, spacing = _grid_density(state, point)
@@ -269,4 +288,6 @@ def _web_layer(state: State, point: int, face: Face, rows: np.ndarray, offsets: 
         low, high, spacing = _strip(state, point, face, np.zeros(1), side[np.abs(side) > diameter], depth)
         width = high - low
         density = state.bars.area[point] / width
-    return Layer(depth, diameter, density if count == 1 else density / 2, spacing, width)
+    return Layer(
+        depth, diameter, density if side_by_side(state, point) < 1.5 else density / 2, spacing, width
+    )

@@ -15,6 +15,7 @@ from fem.results.fields import Fields
 
 CROSSING = 0.5  # a crack crosses a bar if the cosine between the bar and its normal is above this
 PARALLEL = 0.85  # cosine
+HOOP = 3  # the component of a stress or a strain across the plane
 _TENSOR = {2: ([0, 1, 0], [0, 1, 1]), 3: ([0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2])}
 
 
@@ -61,6 +62,10 @@ class State:
     def host(self, point: int) -> Part:
         return self.case.parts[self.geometry.mesh.parts_of(self.bars.element[[point]])[0]]
 
+    def width(self, point: int) -> float:
+        """The size of a plane model across its plane, at a bar point."""
+        return width_at(self.case, self.geometry, point)
+
     def shows_separate_cracks(self, point: int) -> bool:
         """The nonlocal model smears them on any mesh: gaps in its crack strains are no crack spacing."""
         host = material_of(self.case, self.host(point).material)
@@ -68,6 +73,12 @@ class State:
 
     def steel_modulus(self, point: int) -> float:
         return self.case.materials[self.table(point).material].E or 0.0
+
+
+def width_at(case: Case, geometry: Geometry, point: int) -> float:
+    if case.analysis.plane == "axisymmetric":
+        return float(2 * np.pi * geometry.bars.position[point, 0])
+    return case.parts[geometry.mesh.parts_of(geometry.bars.element[[point]])[0]].thickness or 0.0
 
 
 def parallel_steel(state: State, point: int) -> tuple[np.ndarray, np.ndarray]:
@@ -84,7 +95,7 @@ def parallel_steel(state: State, point: int) -> tuple[np.ndarray, np.ndarray]:
 def strain_along(strain: np.ndarray, direction: np.ndarray) -> np.ndarray:
     """The strain in a direction, from one or many sets of components."""
     first, second = _TENSOR[len(direction)]
-    return strain @ (direction[first] * direction[second])
+    return strain[..., : len(first)] @ (direction[first] * direction[second])
 
 
 def plane_strains(strain: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[float, float, float]:

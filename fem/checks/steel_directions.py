@@ -23,9 +23,11 @@ def steel_directions(body: ConcreteBody, bars: BarPoints, acting: np.ndarray) ->
     `acting` says which bar points to consider.
     """
     centres, dim = body.centres[body.elements], body.mesh.dim
-    sets = [points[acting[points]] for points in bars.parallel_sets()]
+    sets = [points[(acting & ~bars.is_hoop)[points]] for points in bars.parallel_sets()]
     found = [_nearest(centres, bars, points) for points in sets if len(points)]
     projector = np.zeros((len(body.centres), 3, 3))
+    if len(hoops := np.flatnonzero(acting & bars.is_hoop)):
+        projector[body.elements, 2, 2] = _near_hoops(body, centres, bars, hoops)
     if not found:
         return projector
     distances, tangents = (np.array(each) for each in zip(*found, strict=True))
@@ -46,7 +48,8 @@ def steel_directions(body: ConcreteBody, bars: BarPoints, acting: np.ndarray) ->
 
 def find_links(body: ConcreteBody, bars: BarPoints) -> np.ndarray:
     """Per bar point, whether its bars run across a member, as stirrups do, with other steel along it."""
-    sets, found = list(bars.parallel_sets()), np.zeros(len(bars.area), bool)
+    sets = [points for points in bars.parallel_sets() if not bars.is_hoop[points[0]]]
+    found = np.zeros(len(bars.area), bool)
     for points in sets:
         tangent = bars.tangent[points[0]]
         crossing = [bars.tangent[each[0]] for each in sets if abs(bars.tangent[each[0]] @ tangent) < 0.5][:2]
@@ -85,6 +88,18 @@ def _nearest(centres: np.ndarray, bars: BarPoints, points: np.ndarray) -> tuple[
     point, line = source[index], bars.line[points]
     reach = np.minimum(_REACH_PER_LENGTH * np.bincount(line, length)[line[point]], apart / 2)
     return np.where(distance <= reach, distance, np.inf), tangent[point]
+
+
+def _near_hoops(body: ConcreteBody, centres: np.ndarray, bars: BarPoints, points: np.ndarray) -> np.ndarray:
+    """Hoops serve the whole thickness of their wall or slab, and half as far beyond their line's ends."""
+    nearest = points[KDTree(bars.position[points]).query(centres)[1]]
+    offset, along = centres - bars.position[nearest], bars.along[nearest]
+    beyond, across = np.abs((offset * along).sum(axis=1)) - bars.length[nearest], along[:, ::-1] * [-1, 1]
+    used, first, index = np.unique(nearest, return_index=True, return_inverse=True)
+    depth = np.array(
+        [body.length_along(*each) for each in zip(bars.position[used], across[first], strict=True)]
+    )
+    return (np.abs((offset * across).sum(axis=1)) <= depth[index]) & (beyond <= depth[index] / 2)
 
 
 def _has_room(

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from fem.checks.design import DesignWidths, Yielding
 from fem.checks.state import CROSSING, State
 from fem.model.body import place_text
+from fem.model.integration_points import in_space
 from fem.results.crack_results import CrackResults, Verdict
 from fem.results.extremes import LOCALISED
 
@@ -60,9 +61,9 @@ def uncontrolled_crack(state: State, results: CrackResults, limit: float) -> int
         if fields.cracking[zone].max() < LOCALISED and np.ptp(places, axis=0).max() <= _LOCAL * size:
             continue
         distance = KDTree(places).query(bars.position[taut], distance_upper_bound=reach.max(initial=0))[0]
-        directions = np.unique(state.tangent[taut[distance <= reach[taut]]].round(2), axis=0)
+        directions = np.unique(in_space(state.tangent[taut[distance <= reach[taut]]]).round(2), axis=0)
         points = zone[(width > limit) | (width == width[0])]
-        crossed = (np.abs(fields.crack_normal[points] @ directions.T) > CROSSING).any(axis=1)
+        crossed = (np.abs(in_space(fields.crack_normal[points]) @ directions.T) > CROSSING).any(axis=1)
         if not crossed.all():
             return int(points[np.argmin(crossed)])
     return None

@@ -8,7 +8,7 @@ from fem.case import Bar, Concrete, Grid
 from fem.case.values import AXES
 from fem.model.body import Body
 from fem.model.elements import Elements
-from fem.model.integration_points import BarPoints
+from fem.model.integration_points import BarPoints, in_space
 from materials.grades import crack_spacing
 
 # A crack opens in only some of a quadratic element's points: two of three Gauss rows, with this share of
@@ -17,15 +17,20 @@ _QUADRATIC_SHARE = 13 / 18
 _USUAL_DIAMETER = 10.0  # of a grid given by its ratio
 
 
-def band_sizes(table: Concrete, elements: Elements, coordinates: np.ndarray, thickness: float) -> np.ndarray:
-    """Per element: a band, or corners whose extent along the crack normal is the band."""
+def band_sizes(table: Concrete, elements: Elements, coordinates: np.ndarray, longest: float) -> np.ndarray:
+    """Per element: a band, or corners whose extent along the crack normal is the band.
+
+    Bands over `longest` snap back. No mesh sets the band across the plane, so there it is half of that.
+    """
     cell = elements.block.cell
     if table.band == "projected":
         corners = coordinates[elements.block.nodes[:, : cell.corners]]
-        return (corners - corners[:, :1]) * (_QUADRATIC_SHARE if cell.order == 2 else 1.0)
+        corners = (corners - corners[:, :1]) * (_QUADRATIC_SHARE if cell.order == 2 else 1.0)
+        if elements.components == 4:
+            return np.concatenate([np.insert(corners, 2, z, axis=2) for z in (0, longest / 2)], axis=1)
+        return corners
     if table.band == "rots":
-        measure = elements.volume.sum(axis=1) / thickness
-        return (measure * (2 if cell.dim == 2 and cell.order == 1 else 1)) ** (1 / cell.dim)
+        return elements.sizes * (sqrt(2) if cell.dim == 2 and cell.order == 1 else 1)
     return np.full(len(elements.dofs), table.band)
 
 
@@ -36,12 +41,13 @@ def crack_density(body: Body, bars: BarPoints) -> np.ndarray:
     """
     tables = body.reinforcement
     diameters = np.array([[diameter_of(table, family) for family in (0, 1, 2, -1)] for table in tables])
-    steel = np.zeros((len(body.volumes), body.dim, body.dim))
+    steel = np.zeros((len(body.volumes), body.material_dim, body.material_dim))
     if tables:
         ratio_over_diameter = (
             bars.area * bars.length / body.volumes[bars.element] / diameters[bars.owner, bars.family]
         )
-        dyads = bars.tangent[:, :, None] * bars.tangent[:, None]
+        tangent = in_space(bars.tangent)[:, : body.material_dim]
+        dyads = tangent[:, :, None] * tangent[:, None]
         np.add.at(steel, bars.element, ratio_over_diameter[:, None, None] * dyads)
     hosts = np.unique(bars.element)
     values, axes = np.linalg.eigh(steel[hosts])

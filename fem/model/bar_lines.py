@@ -34,7 +34,10 @@ def bar_lines(key: str, bar: Bar) -> Lines:
         points = np.vstack([points, points[:1]])
     count, step = (bar.repeat.count, bar.repeat.step) if bar.repeat else (1, 0.0)
     copies = points + np.arange(count)[:, None, None] * np.array(step)
-    return Lines(copies, np.full(count, bar.count * pi * diameter_of(bar) ** 2 / 4))
+    area = bar.count * pi * diameter_of(bar) ** 2 / 4
+    if bar.spacing or bar.hoop:
+        area /= bar.spacing or np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
+    return Lines(copies, np.full(count, area), 2 if bar.hoop else -1, bool(bar.spacing or bar.hoop))
 
 
 def _rounded(key: str, points: np.ndarray, radius: float, closed: bool) -> np.ndarray:

@@ -1,6 +1,8 @@
 """The meshed body of a case: finding its places and points, with errors that name the key."""
 
+from dataclasses import replace
 from functools import cached_property
+from math import pi
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,7 +13,7 @@ from fem.errors import CaseError
 from fem.model.dofs import Dofs
 from fem.model.elements import Elements
 from fem.model.meshing import to_place
-from meshes.mesh import ElementMesh
+from meshes.mesh import TOLERANCE, ElementMesh
 from meshes.places import Samples, sample
 from meshes.search import Locator, interpolation
 
@@ -21,9 +23,16 @@ class Body:
         self.case, self.mesh, self.dim = case, mesh, mesh.dim
         self.reinforcement: list[Bar | Grid] = [*case.bars, *case.grids]
         self.thickness = np.array([part.thickness or 1.0 for part in case.parts])
+        self.plane = plane = case.analysis.plane
+        self.material_dim = self.dim if plane == "stress" else 3
+        if plane == "axisymmetric" and (least := mesh.nodes[:, 0].min()) < -TOLERANCE * mesh.extent:
+            raise CaseError(
+                f"analysis.plane: x is the radius, but the parts reach to x = {least:g}. Draw the half that "
+                "lies right of the y axis."
+            )
         self.dofs = Dofs(*mesh.nodes.shape)
         self.blocks = [
-            Elements(mesh.nodes, block, first, self.thickness[block.part], self.dofs)
+            Elements(mesh.nodes, block, first, self.thickness[block.part], self.dofs, plane)
             for block, first in zip(mesh.blocks, mesh.offsets, strict=False)
         ]
         self.volumes = np.hstack([block.volume.sum(axis=1) for block in self.blocks])
@@ -46,9 +55,18 @@ class Body:
         low, high = self.mesh.nodes.min(axis=0), self.mesh.nodes.max(axis=0)
         return ", ".join(f"{axis} {a:g} to {b:g}" for axis, a, b in zip(AXES, low, high, strict=False))
 
+    def widths(self, elements: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """The body's size across the plane at points in these elements. It is 1 in 3D."""
+        if self.plane == "axisymmetric":
+            return 2 * pi * np.maximum(points[:, 0], TOLERANCE * self.mesh.extent)
+        return self.thickness[self.parts[elements]]
+
     def samples(self, key: str, at: str | dict) -> Samples:
         if found := sample(self.mesh, to_place(at, self.dim), self.thickness):
-            return found
+            if self.plane != "axisymmetric" or not found.dim:
+                return found
+            around = self.widths(found.elements, found.interpolation @ self.mesh.nodes)
+            return replace(found, weights=found.weights * around)
         if isinstance(at, str):
             groups = ", ".join(self.mesh.groups) or "none"
             raise CaseError(f"{key}.at: the mesh has no group {at!r}. Its groups are: {groups}.")
@@ -60,6 +78,10 @@ class Body:
         if element[0] < 0:
             raise CaseError(f"{key}: this point is outside the body. Move it within {self.bounds}.")
         return interpolation(self.mesh, element, xi)[0]
+
+
+def nodes_on_axis(case: Case, mesh: ElementMesh) -> np.ndarray:
+    return (mesh.nodes[:, 0] < TOLERANCE * mesh.extent) & (case.analysis.plane == "axisymmetric")
 
 
 def place_text(point: np.ndarray | list[float]) -> str:

@@ -3,7 +3,6 @@
 Its strain is the host's plus the slip's gradient, so bent bars need no transverse springs.
 """
 
-from math import pi
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +83,8 @@ class Slips:
             if law is None:
                 continue
             dofs, link = np.unique(self._dofs[pieces], return_inverse=True)
-            surface = bar.count * pi * diameter_of(bar) * self._length[pieces, None] * _SIMPSON
+            perimeter = 4 * self._bars.area[self._points[pieces]].mean(axis=1) / diameter_of(bar)
+            surface = (perimeter * self._length[pieces])[:, None] * _SIMPSON
             rows = csr_array(
                 (np.ones(len(dofs)), dofs, np.arange(len(dofs) + 1)), (len(dofs), self._body.dofs.size)
             )

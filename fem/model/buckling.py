@@ -50,7 +50,7 @@ class Buckling:
         solids = []
         for solid in self.structure.solids:
             strain = solid.elements.strains(u, ALL)
-            strain[..., : solid.elements.dim] -= solid.imposed @ factors
+            strain[..., solid.elements.normals] -= solid.imposed @ factors
             solids.append(strain @ solid.material.elastic)
         if (steel := self.steel) is None:
             return Stresses(solids, np.zeros(0))

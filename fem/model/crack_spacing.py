@@ -13,7 +13,7 @@ from fem.case import Bar, Grid
 from fem.case.values import AXES
 from fem.model.bands import diameter_of
 from fem.model.body import Body
-from fem.model.integration_points import BarPoints
+from fem.model.integration_points import BarPoints, in_space
 
 _ZONE = 125.0  # mm: the depth of concrete around a layer of bars that counts for its steel ratio
 _PER_DISTANCE = 1.5  # the spacing grows by this times the distance to the steel
@@ -25,7 +25,7 @@ def crack_spacings(body: Body, bars: BarPoints) -> tuple[np.ndarray, np.ndarray]
 
     Both are zero in a model without steel.
     """
-    count, dim = body.centres.shape
+    count, dim = len(body.centres), body.material_dim
     weights = np.zeros((count, dim, dim))
     if not len(bars.area):
         return np.zeros(count), weights
@@ -37,7 +37,7 @@ def crack_spacings(body: Body, bars: BarPoints) -> tuple[np.ndarray, np.ndarray]
         for own in (points[grade == each] for each in np.unique(grade)):
             nearest = own[KDTree(bars.position[own]).query(body.centres)[1]]
             found = at_steel[nearest] + _PER_DISTANCE * _distance(body, bars, nearest)
-            tangent[found < spacing] = bars.tangent[nearest[found < spacing]]
+            tangent[found < spacing] = in_space(bars.tangent[nearest[found < spacing]])[:, :dim]
             spacing = np.minimum(spacing, found)
         weights += tangent[:, :, None] * tangent[:, None] / spacing[:, None, None] ** _SHARPNESS
     largest = np.linalg.eigvalsh(weights)[:, -1]
@@ -47,7 +47,7 @@ def crack_spacings(body: Body, bars: BarPoints) -> tuple[np.ndarray, np.ndarray]
 
 def _distance(body: Body, bars: BarPoints, nearest: np.ndarray) -> np.ndarray:
     """From each element's centre to the stretch of bar. A grid's lines stand for the plane between them."""
-    offset, tangent = body.centres - bars.position[nearest], bars.tangent[nearest]
+    offset, tangent = body.centres - bars.position[nearest], bars.along[nearest]
     along, half = (offset * tangent).sum(axis=1), bars.length[nearest]
     offset -= np.clip(along, -half, half)[:, None] * tangent
     for owner, table in enumerate(body.reinforcement):
@@ -62,14 +62,14 @@ def _distance(body: Body, bars: BarPoints, nearest: np.ndarray) -> np.ndarray:
 
 def _at_steel(body: Body, bars: BarPoints) -> np.ndarray:
     """Per bar point, the spacing in bending by ENV 1992-1-1 Eq. 4.82: 50 + 0.1 Ø / ρ."""
-    thickness, found = body.thickness[body.parts[bars.element]], np.zeros(len(bars.area))
+    thickness, found = body.widths(bars.element, bars.position), np.zeros(len(bars.area))
     zone = min(_ZONE, np.ptp(body.mesh.nodes, axis=0).min())  # a thin slab has less concrete
     for owner, family in np.unique(np.column_stack([bars.owner, bars.family]), axis=0):
         rows, table = (bars.owner == owner) & (bars.family == family), body.reinforcement[owner]
         diameter = diameter_of(table, family)
         area = pi * diameter**2 / 4
         if isinstance(table, Bar):
-            ratio = table.count * area / (zone * (thickness[rows] if body.dim == 2 else zone))
+            ratio = bars.area[rows] / (zone * (thickness[rows] if body.dim == 2 else zone))
         elif (given := getattr(table, AXES[family])).spacing:
             ratio = table.layers * area / given.spacing / (thickness[rows] if body.dim == 2 else zone)
         else:

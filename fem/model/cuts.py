@@ -119,8 +119,10 @@ class Cut:
         """Each node's share of the cut's area: its force under a unit stress across the cut."""
         force = np.zeros(self._body.dofs.size)
         for elements, which in zip(self._body.blocks, self._by_block(side), strict=True):
-            stress = np.zeros((*elements.volume[which].shape, 3 * self._body.dim - 3))
+            stress = np.zeros((*elements.volume[which].shape, elements.components))
             stress[..., self._axis] = 1
+            if elements.components == 4 and self._axis == 0:
+                stress[..., 3] = 1  # a radial stress alone is not in equilibrium
             np.add.at(force, elements.dofs[which], elements.forces(stress, which))
         return force[self._dofs[:, self._axis]]
 

@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import replace
+from math import pi
 
 import numpy as np
 
@@ -16,39 +17,50 @@ ALL = slice(None)
 
 class Elements:
     def __init__(
-        self, coordinates: np.ndarray, block: Block, first: int, thickness: float, dofs: Dofs
+        self, coordinates: np.ndarray, block: Block, first: int, thickness: float, dofs: Dofs, plane: str
     ) -> None:
-        """`first` is the number of the block's first element in the mesh."""
+        """`first` is the number of the block's first element in the mesh, and `plane` that of the case."""
         cell, nodes = block.cell, coordinates[block.nodes]
         self.block, self.dim = block, cell.dim
         self.numbers = first + np.arange(len(nodes))
         self.dofs = dofs.translations[block.nodes].reshape(len(nodes), -1)
-        self.shape = cell.shape(cell.points)
+        self.shape = np.ascontiguousarray(cell.shape(cell.points))
         self.points = self.shape @ nodes
         gradients = cell.gradient(cell.points).transpose(1, 2, 0)
         self._gradients = np.ascontiguousarray(gradients).reshape(len(gradients), -1)
         jacobian = (nodes.transpose(0, 2, 1) @ self._gradients).reshape(len(nodes), self.dim, self.dim, -1)
         self._inverse, determinant = _invert(jacobian)
         self.volume = determinant * cell.weights * thickness
+        self.sizes = (determinant @ cell.weights) ** (1 / self.dim)  # the side of an equal square or cube
         self._component = COMPONENT[self.dim]
+        self.components = 3 * self.dim - 3 + (plane != "stress")  # of a strain
+        self.normals = [*range(self.dim), *[3] * (plane != "stress")]  # those that are no shear
+        self._curvature = np.zeros((len(nodes), 0))  # 1 / radius, which turns a displacement into hoop strain
+        if plane == "axisymmetric":
+            self._curvature, self.volume = 1 / self.points[..., 0], self.volume * 2 * pi * self.points[..., 0]
 
     def take(self, which: np.ndarray) -> "Elements":
         some = copy(self)
         some.block = replace(self.block, nodes=self.block.nodes[which])
         some.dofs, some.points, some.volume = self.dofs[which], self.points[which], self.volume[which]
         some.numbers, some._inverse = self.numbers[which], self._inverse[which]
+        some.sizes, some._curvature = self.sizes[which], self._curvature[which]
         return some
 
     def strains(self, u: np.ndarray, which: Selection = ALL) -> np.ndarray:
         dofs = self.dofs[which]
-        out = np.zeros((len(dofs), len(self.shape), 3 * self.dim - 3))
+        out = np.zeros((len(dofs), len(self.shape), self.components))
         kernels.strains(u, dofs, *self._geometry(which), self._work(), out)
+        if self._curvature.size:
+            out[..., 3] = u[dofs[:, ::2]] @ self.shape.T * self._curvature[which]
         return out
 
     def forces(self, stress: np.ndarray, which: Selection = ALL) -> np.ndarray:
         """Shaped like `dofs[which]`."""
         out = np.empty((len(stress), self.dofs.shape[1]))
         kernels.forces(stress, self.volume[which], *self._geometry(which), self._work(), out)
+        if self._curvature.size:
+            out[:, ::2] += (stress[..., 3] * self.volume[which] * self._curvature[which]) @ self.shape
         return out
 
     def gradients(self, u: np.ndarray, which: Selection) -> np.ndarray:
@@ -87,9 +99,9 @@ class Elements:
             return
         size, components = dofs.shape[1], moduli.shape[-1]
         scratch = np.zeros((components, size)), np.empty((components, size)), np.empty((size, size))
-        kernels.add_elements(
-            matrix, moduli, self.volume[which], dofs, np.argsort(dofs), *self._geometry(which), *scratch
-        )
+        tables = moduli, self.volume[which], dofs, np.argsort(dofs)
+        hoop = self.shape, self._curvature[which]
+        kernels.add_elements(matrix, *tables, *self._geometry(which), *hoop, *scratch)
 
     def _add_turned(
         self, matrix: kernels.Matrix, moduli: np.ndarray, which: Selection, deformation: np.ndarray

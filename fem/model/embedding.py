@@ -88,10 +88,11 @@ def _points(body: Body, lines: Lines, pieces: Pieces, owner: int, first_line: in
     span = (pieces.t1 - pieces.t0)[:, None]
     t = (pieces.t0[:, None] + span * GAUSS).ravel()
     halves = (pieces.t0[:, None] + span * np.array([0, 0.5, 0.5, 1])).reshape(-1, 2)
+    position = start + t[:, None] * run
     return BarPoints(
-        position=start + t[:, None] * run,
+        position=position,
         ends=start[:, None] + halves[:, :, None] * run[:, None],
-        area=lines.area[line] * (body.thickness[body.parts[element]] if lines.per_thickness else 1.0),
+        area=lines.area[line] * (body.widths(element, position) if lines.per_thickness else 1.0),
         owner=np.full(len(t), owner),
         family=np.full(len(t), lines.family),
         line=first_line + line,

@@ -11,18 +11,26 @@ from meshes.mesh import ElementMesh
 _PARALLEL = np.cos(np.radians(10))
 
 
+def in_space(directions: np.ndarray) -> np.ndarray:
+    """Directions in 3D. A zero vector in 2D stands for the direction across the plane."""
+    if directions.shape[-1] == 3:
+        return directions
+    return np.concatenate([directions, ~directions.any(axis=-1, keepdims=True)], axis=-1)
+
+
 @dataclass(frozen=True)
 class BarPoints:
     """The integration points of all bars and grids, in order along each line.
 
-    A grid is a set of lines per direction, placed to suit the mesh, that carry its steel area.
+    A grid is a set of lines per direction, placed to suit the mesh, that carry its steel area. Hoops
+    cross the plane of the model. They are spread along a line, whose `area` times its length is their volume.
     """
 
     position: np.ndarray  # (points, dim)
     ends: np.ndarray  # (points, 2, dim): the stretch of line that each point stands for
     area: np.ndarray  # steel area on the line
     owner: np.ndarray  # index into `[*case.bars, *case.grids]`
-    family: np.ndarray  # a grid's direction: 0, 1, 2 for x, y, z; -1 for bars
+    family: np.ndarray  # a grid's direction: 0, 1, 2 for x, y, z; -1 for bars, but 2 for hoops
     line: np.ndarray  # the same number for all points of one line
     distance: np.ndarray  # from the line's start
     element: np.ndarray  # the host
@@ -32,14 +40,25 @@ class BarPoints:
         return np.linalg.norm(self.ends[:, 1] - self.ends[:, 0], axis=1)
 
     @cached_property
-    def tangent(self) -> np.ndarray:
+    def along(self) -> np.ndarray:
+        """The direction of the line."""
         return (self.ends[:, 1] - self.ends[:, 0]) / self.length[:, None]
+
+    @cached_property
+    def is_hoop(self) -> np.ndarray:
+        return self.family == self.position.shape[1]
+
+    @cached_property
+    def tangent(self) -> np.ndarray:
+        """The direction of the steel. It is zero for hoops."""
+        return self.along * ~self.is_hoop[:, None]
 
     def parallel_sets(self) -> Iterator[np.ndarray]:
         """The points in groups of one direction, which is that of each group's first."""
         left = np.argsort(-np.bincount(self.line, self.length)[self.line], kind="stable")
+        tangent = in_space(self.tangent)
         while len(left):
-            parallel = np.abs(self.tangent[left] @ self.tangent[left[0]]) > _PARALLEL
+            parallel = np.abs(tangent[left] @ tangent[left[0]]) > _PARALLEL
             yield left[parallel]
             left = left[~parallel]
 

@@ -84,17 +84,24 @@ def add_elements(
     gradients: np.ndarray,
     inverse: np.ndarray,
     component: np.ndarray,
+    shape: np.ndarray,
+    curvature: np.ndarray,
     b: np.ndarray,
     db: np.ndarray,
     k: np.ndarray,
 ) -> None:
-    """Add the integral of Bᵀ D B. `order` sorts each element's `dofs`; `b`, `db` and `k` are scratch."""
+    """Add the integral of Bᵀ D B. `order` sorts each element's `dofs`; `b`, `db` and `k` are scratch.
+
+    `curvature` is 1 / radius at each point of an axisymmetric model, and has no columns in any other.
+    """
     dim, size = inverse.shape[2], dofs.shape[1]
     for e in range(len(dofs)):
         for row in range(size):
             _clear(k[row])
         for p in range(inverse.shape[3]):
             _fill_b(gradients, inverse[e], p, component, b)
+            for a in range(len(gradients) if curvature.shape[1] else 0):
+                b[3, 2 * a] = shape[p, a] * curvature[e, p]
             for c in range(len(b)):
                 _clear(db[c])
                 for d in range(len(b)):
@@ -103,6 +110,8 @@ def add_elements(
                 for i in range(dim):
                     for j in range(dim):
                         _add_scaled(k[a * dim + i], b[component[i, j], a * dim + i], db[component[i, j]])
+                if curvature.shape[1]:
+                    _add_scaled(k[2 * a], b[3, 2 * a], db[3])
         _scatter(matrix, dofs[e], order[e], k)
 
 

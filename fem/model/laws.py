@@ -15,11 +15,13 @@ from fem.model.body import Body
 from fem.model.crack_spacing import crack_spacings
 from fem.model.elements import Elements
 from fem.model.integration_points import BarPoints
+from fem.model.member_depth import member_depths
 from fem.model.properties import concrete_properties, has_interlock, law_of, material_of, steel_properties
 from fem.model.scatter import strength_factors
 from materials import grades
 from materials.crack_band import make_bands
 from materials.elastic import LinearElastic
+from materials.out_of_plane import OutOfPlane
 from materials.smeared_crack import SmearedCrack
 from materials.solid_material import SolidMaterial
 from materials.uniaxial import BondLaw, SteelLaw, mc2010_bond
@@ -55,31 +57,45 @@ class SteelEffects:
     def spacings(self) -> tuple[np.ndarray, np.ndarray]:
         return crack_spacings(self._body, self._bars)
 
+    @cached_property
+    def depths(self) -> np.ndarray:
+        return member_depths(self._body)
+
 
 def part_material(body: Body, elements: Elements, steel: SteelEffects) -> PartMaterial:
     """The material of a block of elements."""
+    material = _solid_material(body, elements, steel)
+    return material._replace(law=in_model(body, material.law))
+
+
+def in_model(body: Body, law: SolidMaterial) -> SolidMaterial:
+    """A law of the body's `material_dim`, for the strains that its elements give."""
+    return law if body.plane == "stress" else OutOfPlane(law)
+
+
+def _solid_material(body: Body, elements: Elements, steel: SteelEffects) -> PartMaterial:
     part = body.case.parts[elements.block.part]
     key, table = f"materials.{part.material}", material_of(body.case, part.material)
-    thickness = part.thickness or 1.0
+    dim = body.material_dim
     match table:
         case Concrete():
             law = law_of(table, steel.reinforced)
             strength = np.full(elements.volume.shape, law.ft)
             if table.scatter:
                 strength *= strength_factors(key, table.scatter, elements.points)
-            sizes = band_sizes(table, elements, body.mesh.nodes, thickness)
-            density = spacing = None
+            sizes = band_sizes(table, elements, body.mesh.nodes, law.snap_back / law.ft**2)
+            density = spacing = depth = None
             if law.is_nonlocal:
                 spacing, density = (each[elements.numbers] for each in steel.spacings)
+                depth = steel.depths[elements.numbers] if law.interlock else None
             elif table.tension_stiffening and table.band == "projected":
                 density = steel.density[elements.numbers]
-            concrete = SmearedCrack(law, make_bands(strength, body.dim, sizes, density, spacing))
+            concrete = SmearedCrack(law, make_bands(strength, dim, sizes, density, spacing, depth))
             return PartMaterial(concrete, concrete_properties(table).unit_weight, table.creep)
         case Elastic():
-            return PartMaterial(LinearElastic(table.E, table.nu, body.dim), table.unit_weight)
+            return PartMaterial(LinearElastic(table.E, table.nu, dim), table.unit_weight)
         case UserMaterial():
-            sizes = (elements.volume.sum(axis=1) / thickness) ** (1 / body.dim)
-            return PartMaterial(_user_law(key, table, body.dim, sizes), table.unit_weight)
+            return PartMaterial(_user_law(key, table, dim, elements.sizes), table.unit_weight)
     raise AssertionError("the case allows no other material in a part")
 
 

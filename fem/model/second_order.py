@@ -33,7 +33,9 @@ class SecondOrderSolid(Solid):
         tensor = moved + np.einsum("ekip,ekjp->eijp", midway, moved)
         strain = tensor[:, first, second] + tensor[:, second, first]
         strain[:, : elements.dim] /= 2
-        return np.ascontiguousarray(strain.transpose(0, 2, 1))
+        out = np.zeros((len(strain), strain.shape[2], elements.components))  # plane strain has one more
+        out[..., : len(first)] = strain.transpose(0, 2, 1)
+        return out
 
     def element_forces(self, u: np.ndarray, stress: np.ndarray, which: Selection) -> np.ndarray:
         tensor = stress.transpose(0, 2, 1)[:, COMPONENT[self.elements.dim]]

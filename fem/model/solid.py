@@ -47,7 +47,7 @@ class Solid:
         """The total strain less the imposed one."""
         strain = self.total_strains(u, which)
         if imposed := self.imposed @ context.factors:
-            strain[..., : self.elements.dim] -= imposed
+            strain[..., self.elements.normals] -= imposed
         return strain
 
     def stresses(

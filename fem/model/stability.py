@@ -21,6 +21,8 @@ def check_held(body: Body, supports: Supports) -> None:
         motions = np.stack([body.dofs.vector(each) for each in _rigid_motions(nodes, piece == index)], axis=1)
         resisted = [motions[supports.fixed]]
         resisted += [spring.rows @ motions for spring in supports.springs]
+        if body.plane == "axisymmetric":  # the rings resist all but a move along the axis
+            resisted.append(np.eye(3)[[0, 2]])
         rows = np.vstack(resisted)
         values, vectors = np.linalg.eigh(rows.T @ rows)
         free = vectors[:, values <= 1e-13 * max(values[-1], 1.0)]

@@ -26,6 +26,10 @@ def build_steel(body: Body, bars: BarPoints, slopes: csr_array, slips: Slips) ->
     tables = [case.materials[table.material] for table in body.reinforcement]
     law = bar_law(tables, bars.owner)
     rows = body.dofs.along(slopes, bars.tangent) + slips.gradients()
+    if bars.is_hoop.any():
+        shapes, _ = interpolation(body.mesh, bars.element, body.locator.local(bars.element, bars.position))
+        curvature = bars.is_hoop / body.widths(bars.element, bars.position) * 2 * np.pi
+        rows += body.dofs.along(csr_array(shapes), np.outer(curvature, [1, 0]))
     warming = np.array([imposed_strains(case, part, 1.0, shrinks=False) for part in case.parts])
     expansion = np.array([table.expansion for table in tables])[bars.owner, None]
     return Links(

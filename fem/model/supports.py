@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from fem.case import Support
 from fem.case.values import AXES
 from fem.errors import CaseError
-from fem.model.body import Body
+from fem.model.body import Body, nodes_on_axis
 from fem.model.links import Links
 from materials.uniaxial import SpringLaw
 from meshes.places import Samples
@@ -43,6 +43,8 @@ class Supports:
                 problems += error.problems
         if problems:
             raise CaseError(*problems)
+        on_axis = nodes_on_axis(body.case, body.mesh)
+        self.held[on_axis, 0] = self.fixed[body.dofs.translations[on_axis, 0]] = True
         supported = self.fixed.copy()
         for index in [index for index, load in enumerate(body.case.loads) if load.displacement]:
             self._add_displacement(index, supported)
@@ -110,7 +112,8 @@ class Supports:
     def _penalty(self, place: Samples, is_contact: bool) -> float:
         """The stiffness, per unit of the place's weights, of a spring that stands for `fix`."""
         body = self._body
-        length = body.thickness.max() if body.dim == 2 else body.volumes.max() ** (1 / 3)
+        widths = body.widths(np.arange(len(body.centres)), body.centres)
+        length = widths.max() if body.dim == 2 else body.volumes.max() ** (1 / 3)
         ratio = _CONTACT_STIFFNESS * len(np.unique(place.elements)) if is_contact else _SPREAD_STIFFNESS
         return float(ratio * self._modulus * length / place.weights.sum())
 

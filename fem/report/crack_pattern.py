@@ -66,7 +66,12 @@ def draw_cracks(scene: Scene, state: StoredState) -> style.Picture:
         traces.set(gid="cracks", rasterized=len(chosen) > 500, snap=False)
         axes.add_collection(traces, False)
         classes.append((Line2D([], [], color=colour, linewidth=thickness), f"≤ {end * widest:.3g} mm"))
-    if not widths.any():
+    in_plane = (state.fields.crack_width > 0) & ~state.fields.crack_normal.any(axis=1)
+    if in_plane.any():
+        x, y = scene.project(in_3d(scene.surface.geometry.points[in_plane])).T
+        dots = axes.plot(x, y, ".", color="#d9730d", markersize=1.5, zorder=2, scalex=False, scaley=False)[0]
+        classes.append((dots, f"In the plane, ≤ {state.fields.crack_width[in_plane].max():.2g} mm"))
+    elif not widths.any():
         classes = [(Line2D([], [], ls=""), "No cracks in this view")]
     style.add_legend(figure, classes + key)
     return figure

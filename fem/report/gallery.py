@@ -136,6 +136,7 @@ def _contours(result: ResultData, skin: DrawnSurface) -> Iterator[Figure]:
     if state := governing_state(result):
         above, below = (make_scene(skin, view, {}) for view in (ABOVE, BELOW))
         names = ["displacement", "tension", "compression"]
+        names += ["stress_zz"] * (result.case.analysis.plane == "axisymmetric")
         names += ["crushing"] if state.fields.crushing.max() > 0.8 else []
         for field in (quantity(name, state.fields) for name in names):
             top, bottom = (np.square(field.values(s.surface, state.fields)).mean() for s in (above, below))

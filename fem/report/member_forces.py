@@ -90,6 +90,8 @@ def _states(result: ResultData) -> tuple[str, dict[str, Fields]]:
 
 def draw_member_forces(result: ResultData) -> style.Picture | None:
     (title, states), geometry = _states(result), result.geometry
+    if result.case.analysis.plane == "axisymmetric":  # a slice is a ring, whose hoop forces would be missing
+        return None
     if not states or geometry is None or (slices := slices_of(geometry)) is None:
         return None
     each = [member_forces(geometry, slices, fields) for fields in states.values()]

@@ -85,7 +85,8 @@ def _points(points: Sequence[Sequence[float]], joint: str) -> str:
 
 def _bar(bar: Bar) -> str:
     words = f"{bar.count} Ø{bar.diameter:g}" if bar.diameter else f"{bar.count} × {bar.area:g} mm²"
-    words += " (closed)" if bar.closed else ""
+    words = f"{words.removeprefix('1 ').removeprefix('× ')} at {bar.spacing:g}" if bar.spacing else words
+    words += " (hoops)" if bar.hoop else " (closed)" if bar.closed else ""
     if bar.repeat and bar.repeat.count > 1:
         words += (
             f" on each of {bar.repeat.count} lines, {number(sum(s**2 for s in bar.repeat.step) ** 0.5)} apart"

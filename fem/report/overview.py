@@ -243,7 +243,10 @@ def _largest_widths(phase: PhaseResult) -> dict[str, str]:
 def size_line(result: ResultData) -> str:
     if not result.model:
         return text.count(len(result.section_checks), "section check")
-    kind = "Plane stress" if result.case.dim == 2 else "Solid"
+    plane = result.case.analysis.plane
+    kind = (
+        "Solid" if result.case.dim == 3 else "Axisymmetric" if plane == "axisymmetric" else f"Plane {plane}"
+    )
     counts = [
         (result.model.elements, "element"),
         (result.model.nodes, "node"),

@@ -9,7 +9,7 @@ from fem.errors import CaseError
 from fem.report.surface import DrawnSurface
 from fem.results.fields import Fields
 
-_COMPONENTS = {2: ("xx", "yy", "xy"), 3: ("xx", "yy", "zz", "xy", "yz", "xz")}
+_COMPONENTS = {3: ("xx", "yy", "xy"), 4: ("xx", "yy", "xy", "zz"), 6: ("xx", "yy", "zz", "xy", "yz", "xz")}
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def quantities(fields: Fields) -> dict[str, Quantity]:
             stepped=True,
         ),
     }
-    for index, name in enumerate(_COMPONENTS[fields.displacement.shape[1]]):
+    for index, name in enumerate(_COMPONENTS[fields.stress.shape[1]]):
         found[f"stress_{name}"] = _component("stress", name, index, "MPa", 1)
         found[f"strain_{name}"] = _component("strain", name, index, "‰", 1000)
     for index in range(len(fields.mode_shapes)):
@@ -97,8 +97,11 @@ def _component(tensor: str, name: str, index: int, unit: str, scale: float) -> Q
 
 def _principal(surface: DrawnSurface, stress: np.ndarray, which: int) -> np.ndarray:
     """Principal stresses. To save time, only at the integration points that the surface shows."""
-    layout = [[0, 2], [2, 1]] if stress.shape[1] == 3 else [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+    layout = [[0, 2], [2, 1]] if stress.shape[1] < 6 else [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
     shown = np.unique(surface.nearest_points)
     principal = np.zeros(len(stress))
-    principal[shown] = np.linalg.eigvalsh(stress[shown][:, layout])[:, which]
+    values = np.linalg.eigvalsh(stress[shown][:, layout])
+    if stress.shape[1] == 4:
+        values = np.sort(np.column_stack([values, stress[shown, 3]]))
+    principal[shown] = values[:, which]
     return surface.smooth(principal)

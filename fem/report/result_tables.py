@@ -8,7 +8,7 @@ from fem.report.overview import NOT_LOCALISED, has_old_verdict, phase_label
 from fem.report.text import ABSENT, TextTable, fixed, number, point
 from fem.results.crack_results import BarResult, SpacingInputs
 from fem.results.data import ResultData
-from fem.results.summary import Finding, PhaseResult, has_failed
+from fem.results.summary import Finding, PhaseResult, SectionResult, has_failed
 
 # Each width's column, its field in BarResult, and what it is.
 _WIDTHS = {
@@ -266,6 +266,12 @@ def _force_tables(
             for a, v in zip(axes, values, strict=False)
         }
 
+    def per_metre(section: SectionResult) -> dict[str, str]:
+        if not (around := section.circumference):
+            return {}
+        forces = components("f", section.force, "xy", "kN/m", 1 / around)
+        return forces | components("m", section.moment, "z", "kNm/m", 1e-3 / around)
+
     reactions = (
         start | {"Support": name} | components("F", force, "xyz", "kN", 1e-3)
         for start, phase in rows
@@ -276,6 +282,7 @@ def _force_tables(
         | {"Section": name, "Centroid": point(section.centroid)}
         | components("F", section.force, "xyz", "kN", 1e-3)
         | components("M", section.moment, "xyz"[-len(section.moment) :], "kNm", 1e-6)
+        | per_metre(section)
         for start, phase in rows
         for name, section in phase.sections.items()
     )

@@ -7,10 +7,13 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Fields:
-    """One converged state. Tensors run xx, yy, xy in 2D and xx, yy, zz, xy, yz, xz in 3D."""
+    """One converged state. Tensors run xx, yy, xy in 2D and xx, yy, zz, xy, yz, xz in 3D.
+
+    Plane strain and axisymmetry add zz as a fourth. There, a crack that lies in the plane has a zero normal.
+    """
 
     displacement: np.ndarray  # (nodes, dim)
-    stress: np.ndarray  # (points, 3 or 6)
+    stress: np.ndarray  # (points, 3, 4 or 6)
     strain: np.ndarray  # likewise, with engineering shear strains
     crack_strain: np.ndarray  # (points,): of the widest crack; 0 where there is none
     crack_width: np.ndarray  # (points,): crack strain times band, or times up to a spacing if nonlocal

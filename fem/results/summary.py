@@ -74,6 +74,7 @@ class SectionResult(BaseModel):
     moment: list[float]
     centroid: list[float]
     along: dict[str, Distribution]  # by axis name
+    circumference: float | None = None  # at the centroid, in axisymmetry: the figures are sums round it
 
 
 class Curve(BaseModel):

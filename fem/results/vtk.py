@@ -98,7 +98,7 @@ def _six_components(tensors: np.ndarray) -> np.ndarray:
     if tensors.shape[1] == 6:
         return tensors
     full = np.zeros((len(tensors), 6))
-    full[:, [0, 1, 3]] = tensors
+    full[:, [0, 1, 3, 2][: tensors.shape[1]]] = tensors
     return full
 
 

@@ -62,6 +62,13 @@ def test_a_slab_has_its_steel_ratio_and_ec2s_perimeter(folder):
     assert test.ec2 == approx(0.18 * 2 * 3 * 3.14159 * (250 + 800) * 0.2, rel=1e-4)
 
 
+def test_a_round_slab_has_that_ratio_radially_and_in_its_hoops(folder):
+    (test,), _ = study.FAMILIES["axisymmetric"].read(folder / "punching.csv")
+    bars = prepare(test.model(2, {})).geometry.bars
+    volumes = [bars.area[own] @ bars.length[own] for own in (bars.is_hoop, ~bars.is_hoop)]
+    assert volumes == approx([0.01 * 200 * 3.14159 * 1260**2] * 2, rel=1e-4)
+
+
 def test_a_quick_subset_spans_the_list():
     assert spread(list(range(10)), 2) == [2, 7] and spread([1], 5) == [1]
 
