@@ -40,6 +40,7 @@ if _typing.TYPE_CHECKING:
         SectionCheck,
         Steel,
         Support,
+        Tendon,
         UserMaterial,
     )
     from fem.checks.slab import CantileverSlab, assess_slab
@@ -50,8 +51,8 @@ if _typing.TYPE_CHECKING:
 __all__ = [
     "Analysis", "Bar", "BondTable", "CantileverSlab", "Case", "CaseError", "Code", "Combination", "Concrete",
     "Elastic", "Extrude", "Grid", "GridBars", "Load", "Mass", "Mesh", "Monitor", "Part", "Phase", "Refine",
-    "Repeat", "Result", "Scatter", "Section", "SectionCheck", "Steel", "Support", "UserMaterial",
-    "assess_slab", "codes", "load_results", "material_point", "mesh_study", "run", "sweep",
+    "Repeat", "Result", "Scatter", "Section", "SectionCheck", "Steel", "Support", "Tendon",
+    "UserMaterial", "assess_slab", "codes", "load_results", "material_point", "mesh_study", "run", "sweep",
 ]  # fmt: skip
 
 _HOMES = {

@@ -44,6 +44,9 @@ class OutOfPlane(SolidMaterial):
     def take(self, elements: slice | np.ndarray) -> Self:
         return replace(self, solid=self.solid.take(elements))
 
+    def with_strength(self, compression: float, tension: float) -> Self:
+        return replace(self, solid=self.solid.with_strength(compression, tension))
+
     def averaging_lengths(self) -> np.ndarray | None:
         lengths = self.solid.averaging_lengths()
         return None if lengths is None else lengths[:, :2, :2]  # nothing varies across the plane

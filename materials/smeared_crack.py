@@ -65,6 +65,16 @@ class SmearedCrack(SolidMaterial):
     def take(self, elements: slice | np.ndarray) -> Self:
         return replace(self, bands=self.bands.take(elements))
 
+    def with_strength(self, compression: float, tension: float) -> Self:
+        law = self.law
+        law = law._replace(
+            fc=compression * law.fc,
+            ft=tension * law.ft,
+            linear_limit=compression * law.linear_limit,
+            peak_strain=compression * law.peak_strain,
+        )
+        return replace(self, law=law, bands=self.bands._replace(strength=tension * self.bands.strength))
+
     def initial_state(self, elements: int, points: int) -> np.ndarray:
         size = state_size(self.dim) if self.law.is_nonlocal else STATE_SIZE
         return np.zeros((elements, points, self.dim, fixed_size(self.dim) if self.law.is_fixed else size))

@@ -58,6 +58,14 @@ class SolidMaterial(ABC):
         """The material of some of the elements. Override this if it holds values per element."""
         return self
 
+    def at(self, age: float) -> Self:
+        """The material for a step that ends at this age, in days."""
+        return self
+
+    def with_strength(self, compression: float, tension: float) -> Self:
+        """With its strengths multiplied by these."""
+        return self
+
     def averaging_lengths(self) -> np.ndarray | None:
         """For a nonlocal law: per element, the tensor of squared lengths over which cracks are averaged."""
         return None

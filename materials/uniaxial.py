@@ -117,6 +117,17 @@ def mc2010_bond(fcm: float, diameter: float) -> BondLaw:
 
 
 @dataclass(frozen=True)
+class StressedLaw:
+    """Linear, from a stress at zero strain."""
+
+    modulus: np.ndarray
+    initial: np.ndarray
+
+    def __call__(self, strain: np.ndarray, state: np.ndarray) -> UniaxialResponse:
+        return UniaxialResponse(self.initial + self.modulus * strain, self.modulus, state)
+
+
+@dataclass(frozen=True)
 class SpringLaw:
     """Linear. A spring that is `compression_only` lets go when its strain is positive."""
 

@@ -1,4 +1,4 @@
-"""The deflection of cracked beams and one-way slabs, as their service load is put on."""
+"""The deflection of cracked beams and one-way slabs: as their service load is put on, and after years."""
 
 from collections import Counter
 from functools import partial
@@ -6,18 +6,21 @@ from math import pi, sqrt
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import fem
 from benchmarks.laboratory.family import Family, LabTest, is_development, read_rows, screen
-from fem.codes import ec2, section
+from fem.codes import ec2, ec2_time, section
 from materials import grades
 
 _DIVISIONS = 5
 _UNIFORM = 5 / 48  # the deflection is this times M L² / EI
 
 
-def _read(path: Path) -> tuple[list[LabTest], Counter[str]]:
+def _read(path: Path, is_lasting: bool = False) -> tuple[list[LabTest], Counter[str]]:
+    column = "a_total_mm" if is_lasting else "a_initial_mm"
     rules = {
-        "no deflection at loading": lambda r: not r["a_initial_mm"],
+        "no such deflection": lambda r: not r[column],
         "fc under 16 MPa": lambda r: r["fc_MPa"] < 16,
         "a moment under the cracking moment": lambda r: r["M_over_Mcr"] < 1,
     }
@@ -26,10 +29,10 @@ def _read(path: Path) -> tuple[list[LabTest], Counter[str]]:
         LabTest(
             f"{r['ref']} {r['beam']}",
             is_development(r["ref"]),
-            r["a_initial_mm"],
-            by_hand(r),
+            r[column],
+            lasting_by_hand(r) if is_lasting else by_hand(r),
             r["h_mm"],
-            partial(beam, r),
+            partial(lasting_beam if is_lasting else beam, r),
         )
         for r in rows
     ]
@@ -93,6 +96,59 @@ def beam(row: dict[str, Any], scale: float, concrete: dict[str, Any]) -> fem.Cas
     )
 
 
+def _at_28_days(row: dict[str, Any]) -> float:
+    return row["fc_MPa"] / float(ec2_time.strength_ratio(age=row["t_fc_days"] or 28, cement="N"))
+
+
+def lasting_beam(row: dict[str, Any], scale: float, concrete: dict[str, Any]) -> fem.Case:
+    """It dries from its seventh day, or from loading if that is earlier."""
+    given = dict(fc=_at_28_days(row), humidity=row["RH_pct"], drying_from=min(row["t_load_days"], 7))
+    phases = [
+        fem.Phase(name="unloaded", age=row["t_load_days"]),
+        fem.Phase(name="loading", factors=dict(Q=1)),
+        fem.Phase(name="service", age=row["t_days"]),
+    ]
+    return beam(row, scale, given | concrete).model_copy(update=dict(phases=phases))
+
+
+def lasting_by_hand(row: dict[str, Any]) -> float:
+    """EN 1992-1-1 7.4.3 with an effective modulus and β = 0.5, and with the curvature of Eq. 7.21."""
+    b, h, loaded, end, fcm = row["b_mm"], row["h_mm"], row["t_load_days"], row["t_days"], _at_28_days(row)
+    climate = dict(fcm=fcm, h0=b * h / (b + h), humidity=row["RH_pct"])
+    creep = ec2_time.notional_creep(loaded=loaded, cement="N", **climate)
+    creep *= ec2_time.creep_development(duration=end - loaded, creep_time=ec2_time.creep_time(**climate))
+    ages = np.array([loaded, end])
+    shrinkage = ec2_time.drying_shrinkage(drying=ages - min(loaded, 7), cement="N", **climate)
+    shrinkage += ec2_time.autogenous_shrinkage(age=ages, fck=grades.characteristic_strength(fcm))
+    modulus = grades.elastic_modulus(fcm) / (1 + float(creep))
+    areas = 200_000 / modulus * np.array([row["As_mm2"], (row["As2_mm2"] or 0) * bool(row["d2_mm"])])
+    depths = np.array([row["d_mm"], h - (row["d2_mm"] or 0)])
+    uniform, points = 1000 * (row["Md_Nm"] or 0), 1000 * (row["Mq_Nm"] or 0)
+
+    def deflection(x: float, inertia: float) -> float:
+        bending = (_UNIFORM * uniform + (row["Kq"] or 0) * points) / modulus
+        warping = np.diff(shrinkage)[0] * (areas @ (depths - x)) / 8
+        return float((bending + warping) * row["L_mm"] ** 2 / (inertia + areas @ (depths - x) ** 2))
+
+    centroid = (b * h * h / 2 + areas @ depths) / (b * h + areas.sum())
+    x = (sqrt(areas.sum() ** 2 + 2 * b * (areas @ depths)) - areas.sum()) / b
+    ft = grades.tensile_strength(fcm) * float(ec2_time.tensile_ratio(age=min(loaded, 28), cement="N"))
+    return ec2.interpolated_deflection(
+        uncracked=deflection(centroid, b * h**3 / 12 + b * h * (centroid - h / 2) ** 2),
+        cracked=deflection(x, b * x**3 / 3),
+        zeta=ec2.distribution_coefficient(
+            M=uniform + points, M_cr=section.cracking_moment(b=b, h=h, fct=ft), beta=0.5
+        ),
+    )
+
+
+def _since_loading(summary: dict[str, Any]) -> float:
+    """The gauges were set just before loading."""
+    unloaded, service = (summary["phases"][name]["monitors"]["middle"] for name in ("unloaded", "service"))
+    return unloaded - service
+
+
+LONG_TERM = Family("deflections.csv", partial(_read, is_lasting=True), _since_loading, 24)
 DEFLECTION = Family(
     "deflections.csv", _read, lambda summary: -summary["phases"]["service"]["monitors"]["middle"], 24
 )

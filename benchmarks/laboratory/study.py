@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import fem
-from benchmarks.laboratory.deflection import DEFLECTION
+from benchmarks.laboratory.deflection import DEFLECTION, LONG_TERM
 from benchmarks.laboratory.design import design_rows
 from benchmarks.laboratory.family import Family, LabTest, analyse, spread
 from benchmarks.laboratory.punching import AXISYMMETRIC, PUNCHING
@@ -19,12 +19,13 @@ from benchmarks.study import Options, Row
 
 FAMILIES = {
     "deflection": DEFLECTION,
+    "long-term": LONG_TERM,
     "slender": SLENDER,
     "deep": DEEP,
     "punching": PUNCHING,
     "axisymmetric": AXISYMMETRIC,
 }
-_SWITCHES = ("held-out", "finer", "nudged", "design")
+_SWITCHES = ("held-out", "both", "finer", "nudged", "design")
 _USAGE = (
     "Give the folder of the tables, then any of: "
     f"{', '.join([*FAMILIES, *_SWITCHES])}, and keys of the concrete such as Gf=0.07"
@@ -57,7 +58,7 @@ def _family(
 ) -> Iterator[Row]:
     family = FAMILIES[name]
     tests, dropped = family.read(folder / family.table)
-    tests = [test for test in tests if test.development != ("held-out" in words)]
+    tests = [test for test in tests if "both" in words or test.development != ("held-out" in words)]
     tests = spread(tests, family.quick) if options.coarse else tests
     yield from (Row(f"dropped for {rule}", count) for rule, count in dropped.items())
     if not tests:
@@ -71,7 +72,9 @@ def _family(
     yield Row("without a result", np.isnan(model).sum(), limits=(0, 0))
     yield Row("test / EC2, mean", by_hand.mean())
     yield Row("test / EC2, CoV", _variation(by_hand))
-    yield Row("test / model, mean", np.nanmean(ratio), limits=(0.95, 1.15))
+    yield Row(
+        "test / model, mean", np.nanmean(ratio), limits=(0.9, 1.1) if family is LONG_TERM else (0.95, 1.15)
+    )
     yield Row(
         "test / model, CoV",
         _variation(ratio),
@@ -90,7 +93,7 @@ def _family(
         nudged = _predict(family, analyse([_stronger(case) for case in cases]))
         yield Row("0.1% more fc: share within 2%", np.mean(abs(nudged / model - 1) < 0.02), limits=(0.98, 1))
         yield Row("0.1% more fc: largest change", np.nanmax(abs(nudged / model - 1)))
-    if "design" in words and family is not DEFLECTION:
+    if "design" in words and family not in (DEFLECTION, LONG_TERM):
         yield from design_rows(cases, summaries, measured)
 
 

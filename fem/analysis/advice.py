@@ -6,11 +6,14 @@ import numpy as np
 
 from fem.analysis.displacement_control import PASSED
 from fem.case import Phase
+from fem.case.time import ages
 from fem.model.model import Model
 from fem.results.summary import Finding, PhaseResult
+from materials.principal import COMPONENT
 from solvers.linear import back_end_warnings
 
 UNUSED = "No phase applies load case"
+_LINEAR_CREEP, _NOTABLE_VOLUME = 0.45, 0.02
 _LARGE_DISPLACEMENT = 0.05  # of the model's extent
 
 
@@ -25,7 +28,11 @@ def phase_mistakes(model: Model) -> Iterator[str]:
         if phase.push is None:
             continue
         loads = [load for load in case.loads if load.case == phase.push]
-        if any(load.displacement or load.strain or load.temperature for load in loads):
+        if any(tendon.case == phase.push for tendon in case.tendons):
+            yield (
+                f"phases[{index}].push: case {phase.push!r} stresses a tendon. Apply it with factors instead."
+            )
+        elif any(load.displacement or load.strain or load.temperature for load in loads):
             yield (
                 f"phases[{index}].push: case {phase.push!r} imposes a displacement or a strain, and a push "
                 "needs forces alone. Raise that case with factors instead."
@@ -88,6 +95,25 @@ def phase_warnings(model: Model, phase: Phase, result: PhaseResult, found: list[
             "An axisymmetric model loses a slab at its first conical crack, which may be at half of the real "
             "punching load. Check punching by the code, or in 3D."
         )
+    yield from _nonlinear_creep(model, phase, result)
     damage = [f"{finding.name} has {finding.kind}" for finding in found if finding.kind != "crack"]
     if damage and phase.push is None:
         yield f"By the end of phase {phase.name}, {', '.join(damage)}."
+
+
+def _nonlinear_creep(model: Model, phase: Phase, result: PhaseResult) -> Iterator[str]:
+    """Stress peaks at corners and plates do not count."""
+    index, geometry = model.case.phases.index(phase), model.geometry
+    before, after = ages(model.case)[index : index + 2]
+    if after - before < 1:
+        return
+    materials = np.array([part.material for part in model.case.parts])[model.body.parts[geometry.element]]
+    for name, ageing in model.ageing.items():
+        stress, volume = result.fields.stress[materials == name], geometry.volume[materials == name]
+        limit = _LINEAR_CREEP * ageing.fck * min(ageing.strength_ratios(after)[0], 1.0)
+        least = np.linalg.eigvalsh(stress[:, COMPONENT[model.body.dim]])[:, 0]
+        if volume[least < -limit].sum() > _NOTABLE_VOLUME * volume.sum():
+            yield (
+                f"In phase {phase.name}, {name} lasts under more than {_LINEAR_CREEP} fck. Creep is then "
+                "nonlinear, and greater than this analysis has it (EN 1992-1-1 3.1.4(4))."
+            )

@@ -9,7 +9,7 @@ from fem.analysis.displacement_control import DisplacementControl
 from fem.analysis.load_control import LoadControl
 from fem.analysis.recorder import Recorder
 from fem.analysis.stability import Stability
-from fem.analysis.stepper import Stepper
+from fem.analysis.stepper import Stepper, locked_off
 from fem.case import Phase
 from fem.model.model import Model
 from fem.results.data import ResultData
@@ -98,6 +98,8 @@ class Analysis:
         index, step, progress, *_ = self._checkpoint
         phase, stepper, recorder = self._phases[index], self.stepper, self._recorder
         control = (LoadControl if phase.push is None else self._push_control)(stepper, phase)
+        if progress is None and stepper.model.case.tendons:
+            step = locked_off(step)
         progress = progress or control.begin(step)
         while not progress.ending:
             found, progress = control.advance(step, progress)

@@ -8,6 +8,7 @@ from fem.analysis.phase_progress import PhaseProgress
 from fem.analysis.resuming import with_stored_values
 from fem.analysis.stepper import Norms, Step, Stepper
 from fem.case import Case
+from fem.case.time import ages
 from fem.errors import CaseError
 from fem.model.component import StepContext
 from fem.model.laws import used_values
@@ -93,6 +94,8 @@ def _store_step(step: Step, prefix: str) -> Arrays:
     return {
         f"{prefix}.u": step.u,
         f"{prefix}.factors": step.factors,
+        f"{prefix}.age": np.asarray(step.context.age),
+        f"{prefix}.applied": np.array(step.context.applied, int),
         **_store_states(step.before, f"{prefix}.before"),
         **_store_states(step.states, f"{prefix}.states"),
         f"{prefix}.internal": step.internal,
@@ -104,9 +107,12 @@ def _store_step(step: Step, prefix: str) -> Arrays:
 
 
 def _read_step(arrays: Arrays, prefix: str, structure: Structure) -> Step:
+    age, applied = (
+        arrays.get(f"{prefix}.{key}", np.zeros(0)) for key in ("age", "applied")
+    )  # since format 2
     return Step(
         u=arrays[f"{prefix}.u"],
-        context=StepContext(arrays[f"{prefix}.factors"]),
+        context=StepContext(arrays[f"{prefix}.factors"], float(age.sum()), tuple(applied.tolist())),
         before=_read_states(arrays, f"{prefix}.before", structure),
         states=_read_states(arrays, f"{prefix}.states", structure),
         internal=arrays[f"{prefix}.internal"],
@@ -138,6 +144,10 @@ def check_same_model(case: Case, mesh: ElementMesh, stored: ResultData) -> None:
     new, old = _essentials(case), _essentials(with_stored_values(stored.case, stored.materials))
     new["phases"] = new["phases"][: len(old["phases"])]
     changed = [key for key in new if new[key] != old[key]]
+    if ages(case)[0] != ages(stored.case)[0]:
+        raise CaseError(
+            "phases: the added ages change when time starts, so the run cannot resume. Run without resuming."
+        )
     before = stored.geometry.mesh.to_arrays() if stored.geometry else {}
     if not changed and not all(
         np.array_equal(array, before.get(key, [])) for key, array in mesh.to_arrays().items()

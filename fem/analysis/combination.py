@@ -22,11 +22,12 @@ from fem.results.summary import Peak, PhaseResult
 from meshes.mesh import ElementMesh
 
 _GROWTHS = 0.25, 0.08  # of the search's steps: at first, and again if the solver gave up
+_MOST_BALANCED = 0.7  # of a combination: about its permanent loads
 _GAUGE = 100.0  # mm: the least length over which a bar's strain at rupture counts
 
 
 def service_case(case: Case, combination: Combination) -> Case:
-    own = combination.model_dump(include={"name", "factors", "crack_limit", "duration"})
+    own = combination.model_dump(include={"name", "factors", "crack_limit", "duration", "decompression"})
     return case.model_copy(update={"phases": [Phase(**own)], "combinations": []})
 
 
@@ -44,6 +45,7 @@ def ultimate_case(case: Case, combination: Combination) -> Case:
         for load in case.loads
     ]
     imposed = {load.case: factors[load.case] for load in loads if factors.get(load.case)}
+    imposed |= {tendon.case: factors[tendon.case] for tendon in case.tendons if factors.get(tendon.case)}
     has_forces = any(factors.get(load.case) and not _is_imposed(load) for load in case.loads)
     phases = [Phase(factors=imposed)] if imposed else []
     phases += [Phase(push=pushed, until=1)] if has_forces else []  # the search sets its own until
@@ -63,6 +65,27 @@ def ultimate_model(case: Case, mesh: ElementMesh) -> Model:
         spread = np.maximum(_GAUGE / model.geometry.bars.length, 1)
         model.steel.law = replace(model.steel.law, eu=spread * model.steel.law.eu)
     return model
+
+
+def _stress_tendons_first(model: Model) -> None:
+    """Add a phase in which they are stressed, against the share of the forces that they balance best.
+
+    The rest then acts on grouted tendons. Prestress alone might break a member that never has to carry it.
+    """
+    case, last = model.case, model.case.phases[-1]
+    whole = {name: factor for phase in case.phases for name, factor in phase.factors.items()}
+    stressed = {tendon.case: whole[tendon.case] for tendon in case.tendons if whole.get(tendon.case)}
+    if not stressed:
+        return
+    forces = {last.push: 1.0} if last.push else {name: f for name, f in whole.items() if name not in stressed}
+    prestress, load = (
+        np.array([each.get(name, 0) for name in case.load_cases]) for each in (stressed, forces)
+    )
+    work = load @ model.loads.forces @ Stepper(model).shapes.T
+    share = float(np.clip(-(work @ prestress) / (work @ load), 0, _MOST_BALANCED)) if work @ load > 0 else 0.0
+    factors = stressed | {name: share * factor for name, factor in forces.items()}
+    first = Phase(name=f"{last.name}, as it is stressed", factors=factors, steps=2, crack_limit=False)
+    model.case = case.model_copy(update={"phases": [first, *case.phases]})
 
 
 def _ultimate_strains(model: Model, given: Case) -> np.ndarray:
@@ -106,6 +129,7 @@ class CombinationAnalysis:
         self.model, self.phase, self._given = model, model.case.phases[-1], given
         if list(advice.phase_mistakes(model)):
             raise CaseError("Its forces cancel out, or act on the supports alone. Give it other factors.")
+        _stress_tendons_first(model)
         self.search: CapacitySearch | None = None
         self.result = self._blank()
         for growth in _GROWTHS:

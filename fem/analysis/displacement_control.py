@@ -12,8 +12,8 @@ from fem.case import Phase
 from solvers.stepping import cut_until_accepted, next_size
 
 _RESOLUTION = 0.01  # of the displacement so far: the smallest step, and so how closely a peak is found
-# Likewise, the largest step once nonlocal concrete has cracked. New cracks get their interlock a pass late, so
-# the peak would depend on where larger steps happen to fall.
+# Likewise, the largest step once nonlocal concrete has cracked. New cracks get their interlock a pass late,
+# so the peak would depend on where larger steps happen to fall.
 _MAX_GROWTH = 0.1
 _MAX_DROP = 0.01  # of the peak, in a step that leaves it
 _MAX_PREDICTION_ERROR = 0.1  # of the peak, between the extrapolated factor and the one found

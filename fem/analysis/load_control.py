@@ -1,15 +1,18 @@
 """Load control: a phase that takes the load cases to given factors."""
 
-from math import floor
+from math import expm1, floor, log1p
 
 import numpy as np
 
 from fem.analysis.phase_progress import MAX_UPDATE_ERROR, PhaseProgress, factors_text
 from fem.analysis.stepper import ControlledLoad, Step, Stepper
 from fem.case import Phase
+from fem.case.time import ages
 from solvers.stepping import cut_until_accepted, next_size
 
 _SMALLEST = 1 / 256  # of the phase, or an eighth of a step if that is less
+_FIRST_DAYS = 2.0  # the time over which steps stay about equal
+_JUMPS = 0.5, 1.5, 4.0  # steps in time
 _PROBE_GROWTH = 0.04  # of the displacement, per step of the search for the capacity
 _PROBE_JUMP = 64  # times that, where no smaller step converges
 _PROBE_STEPS = 150
@@ -18,6 +21,9 @@ _PROBE_STEPS = 150
 class LoadControl:
     def __init__(self, stepper: Stepper, phase: Phase) -> None:
         self._stepper, self._phase, self._cases = stepper, phase, stepper.model.case.load_cases
+        case = stepper.model.case
+        index = [each.name for each in case.phases].index(phase.name)
+        self._first_age, self._last_age = ages(case)[index : index + 2]
 
     def begin(self, step: Step) -> PhaseProgress:
         return PhaseProgress(step.factors)
@@ -35,17 +41,22 @@ class LoadControl:
         rate = per_step @ self._stepper.shapes if progress.rate is None else progress.rate
 
         def attempt(size: float, is_last: bool, u: np.ndarray | None = None) -> Step | None:
-            factors = last - (phase.steps - progress.done - size) * per_step
+            left = self._left(phase.steps - progress.done - size, per_step.any())
+            age = self._last_age - left / phase.steps * (self._last_age - self._first_age)
+            context = step.context._replace(factors=last - left * per_step, age=age)
             u = step.u + size * rate if u is None else u
-            return self._stepper.attempt(
-                phase, step, u, step.context._replace(factors=factors), None, is_last
-            )
+            return self._stepper.attempt(phase, step, u, context, None, is_last)
 
         tried = min(progress.size, floor(progress.done) + 1 - progress.done)
         smallest = min(_SMALLEST * phase.steps, 1 / 8)
         found, size = cut_until_accepted(
             attempt, lambda new: new.update_error <= MAX_UPDATE_ERROR, tried, smallest
         )
+        if found is None and self._last_age > self._first_age:
+            # One awkward point can block every small step to a certain age, and no probe can pass time.
+            for size in (min(each, phase.steps - progress.done) for each in _JUMPS):
+                if found := attempt(size, True, step.u):
+                    break
         if found is None:
             size = min(tried, smallest)
             beyond, capacity = self._probe(step, per_step, size)
@@ -54,7 +65,7 @@ class LoadControl:
                 # The probe's own state is in equilibrium, and serves if it lies on the phase's path.
                 reached = float((beyond.factors - step.factors) @ per_step / (per_step @ per_step))
                 is_on_path = np.allclose(beyond.factors, step.factors + reached * per_step)
-                if is_on_path and progress.done + reached < phase.steps:
+                if is_on_path and self._last_age == self._first_age and progress.done + reached < phase.steps:
                     found, size = beyond, reached
             if found is None:
                 return None, progress.end(self._why_stopped(step, last, capacity), completed=False)
@@ -63,6 +74,17 @@ class LoadControl:
             done=progress.done + size, size=following, rate=(found.u - step.u) / size
         )
         return found, progress.end("it reached its load", True) if progress.done >= phase.steps else progress
+
+    def _left(self, steps: float, is_loading: bool) -> float:
+        """The time that is left with so many steps to go, counted in even steps.
+
+        Creep is fastest at first, so the steps grow geometrically. Half as much so if the load changes too.
+        """
+        if not (days := self._last_age - self._first_age) or not steps:
+            return steps
+        count = self._phase.steps
+        growing = count * (1 - _FIRST_DAYS / days * expm1((1 - steps / count) * log1p(days / _FIRST_DAYS)))
+        return (growing + steps) / 2 if is_loading else growing
 
     def _probe(self, start: Step, per_step: np.ndarray, size: float) -> tuple[Step | None, np.ndarray | None]:
         """Go on in displacement control, to learn whether the structure or only the solver has failed.
@@ -104,13 +126,15 @@ class LoadControl:
         return None, peak.factors if has_fallen or abs(control @ step.u) > 2 * origin else None
 
     def _why_stopped(self, step: Step, target: np.ndarray, capacity: np.ndarray | None) -> str:
+        when = f" at an age of {step.context.age:.4g} days" * bool(step.context.age)
         if capacity is not None:
             return (
-                "the load is above capacity. The structure carries about "
+                f"the load is above capacity{when}. The structure carries about "
                 f"{factors_text(self._cases, capacity)}, not {factors_text(self._cases, target)}. Lower the "
                 "load or strengthen the structure; a push phase shows how it fails"
             )
         return (
-            f"the solver gave up after {factors_text(self._cases, step.factors)}. That does not show that "
+            f"the solver gave up after {factors_text(self._cases, step.factors)}{when}. That does not "
+            "show that "
             "the structure has failed. Try more steps, a finer mesh, or a push phase"
         )

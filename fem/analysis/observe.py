@@ -9,8 +9,10 @@ from fem.model.cuts import Cut
 from fem.model.elements import ALL
 from fem.model.laws import used_values
 from fem.model.model import Model
+from fem.model.tendons import tendon_points
 from fem.results.fields import Fields
 from fem.results.summary import Distribution, MaterialValue, SectionResult
+from fem.results.tendons import TendonResult
 
 
 def material_values(case: Case) -> dict[str, dict[str, MaterialValue]]:
@@ -18,6 +20,23 @@ def material_values(case: Case) -> dict[str, dict[str, MaterialValue]]:
         name: {key: MaterialValue(**used._asdict()) for key, used in used_values(case, name).items()}
         for name in case.materials
     }
+
+
+def notional_sizes(model: Model, values: dict[str, dict[str, MaterialValue]]) -> None:
+    """Add those that follow from the mesh."""
+    for name, ageing in model.ageing.items():
+        values[name].setdefault(
+            "notional_size", MaterialValue(value=ageing.notional_size, unit="mm", given=False)
+        )
+
+
+def tendons(model: Model, fields: Fields) -> dict[str, TendonResult]:
+    bars, found = model.geometry.bars, {}
+    for tendon, points in tendon_points(model.case, bars):
+        force = fields.bar_stress[points] * tendon.area
+        mean = np.average(force, weights=bars.length[points])
+        found[tendon.name] = TendonResult(force_min=force.min(), force_max=force.max(), force_mean=mean)
+    return found
 
 
 def factors(model: Model, step: Step) -> dict[str, float]:
@@ -46,8 +65,8 @@ def sections(model: Model, step: Step) -> dict[str, SectionResult]:
 
 
 def extra_columns(model: Model, step: Step) -> dict[str, float]:
-    """The history's columns for sections and for prescribed displacements."""
-    axes, columns = AXES[: model.body.dim], dict[str, float]()
+    """The history's columns for the age, for sections and for prescribed displacements."""
+    axes, columns = AXES[: model.body.dim], {"age": step.context.age} if step.context.age else {}
     names = [f"F{axis}" for axis in axes] + [f"M{axis}" for axis in (axes if len(axes) == 3 else "z")]
     for section, forces in _cut_forces(model, step).items():
         force, moment = model.cuts[section].resultants(forces)
@@ -66,8 +85,8 @@ def fields(model: Model, step: Step) -> Fields:
     cracks = [solid.cracks(*at, state) for solid, _, state in solids]
     bar_strain = bar_stress = bond_stress = np.zeros(len(model.geometry.bars.area))
     if model.steel:
-        bar_strain = model.steel.strains(*at)
-        bar_stress = model.steel.respond(*at, structure.state_of(model.steel, step.before)).stress
+        state = structure.state_of(model.steel, step.before)
+        bar_strain, bar_stress = model.steel.own_strains(*at, state), model.steel.respond(*at, state).stress
     for links, to_points in model.bonds:
         bond_stress = (
             bond_stress + to_points @ links.respond(*at, structure.state_of(links, step.before)).stress

@@ -62,6 +62,8 @@ class Recorder:
             **dict(extremes(model.case, model.geometry, fields)),
             completed=progress.completed,
             factors=observe.factors(model, step),
+            age=step.context.age or None,
+            tendons=observe.tendons(model, fields),
             steps=len(rows),
             iterations=sum(row[self.columns.index("iterations")] for row in rows),
             monitors=observe.monitors(model, step),

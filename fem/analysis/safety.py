@@ -17,8 +17,8 @@ _GAMMA_C, _GAMMA_S = 1.5, 1.15
 _GLOBAL_FACTOR = 1.2
 _BENDING_FACTOR, _SHEAR_FACTOR = 1.06, 1.3  # docs/theory.md derives them
 _ALPHA_BETA = 0.8 * 3.8  # the resistance's sensitivity factor times the reliability index
-# Of a resistance in shear: that of fc, 0.15, times its exponent in the tensile strength. Two brittle peaks can
-# lie close together by chance.
+# Of a resistance in shear: that of fc, 0.15, times its exponent in the tensile strength. Two brittle peaks
+# can lie close together by chance.
 _LEAST_VARIATION = 0.1
 _USUAL_FYK = (400, 420, 450, 500, 600)  # not 550, which is also the mean of B500
 LEVELS = {"partial": "design", "global": "global", "ecov": "characteristic"}  # of each format's strengths
@@ -77,6 +77,13 @@ def weakened(case: Case, method: str) -> Case:
 def strength_warnings(case: Case) -> Iterator[str]:
     """For a case that gets a design resistance."""
     used = {bar.material for bar in case.bars} | {grid.material for grid in case.grids}
+    for name in dict.fromkeys(tendon.material for tendon in case.tendons):
+        if isinstance(table := case.materials[name], Steel) and table.fy:
+            yield (
+                f"materials.{name}.fy: is a mean, so the design takes fp0.1k = "
+                f"{table.fy / MEAN_YIELD:.0f} MPa. "
+                'For characteristic values, write a grade such as "Y1860" in its place.'
+            )
     for name, table in case.materials.items():
         if name in used and isinstance(table, Steel) and table.fy and table.fy in _USUAL_FYK:
             yield (

@@ -7,6 +7,7 @@ import numpy as np
 
 from fem.analysis.zone import ZonePredictor
 from fem.case import Phase
+from fem.case.time import ages
 from fem.errors import CaseError
 from fem.model.component import StepContext
 from fem.model.model import Model
@@ -24,6 +25,10 @@ _ROUGH = 0.01  # the tolerance of all passes but the last
 _FALLEN = 0.98  # of the pushed factor at the start of a step
 _DIVERGED = 0.5  # of the model's extent: a larger displacement means divergence
 _LEAST_REFERENCE = 0.02  # an unloaded structure is judged against this share of the largest load so far
+# Prestress and shrinkage are in equilibrium with themselves. So the three norms are at least these shares of
+# what they give in a structure that is held everywhere.
+_PRESTRESS, _SHRINKAGE = np.array([0.1, 1e-3, 0.3]), np.array([1e-3, 1e-3, 1e-2])
+_USUAL_SHRINKAGE = 2e-4
 # On the three errors. Near buckling, the iteration matrix underrates the work of the next correction.
 _SECOND_ORDER_WEIGHTS = np.array([1.0, 1.0, 5.0])
 
@@ -52,6 +57,12 @@ class Step(NamedTuple):
     @property
     def factors(self) -> np.ndarray:
         return self.context.factors
+
+
+def locked_off(step: Step) -> Step:
+    """The same state as the start of a phase: tendons that have been stressed now move with the concrete."""
+    applied = tuple(sorted({*step.context.applied, *np.flatnonzero(step.factors).tolist()}))
+    return step._replace(context=step.context._replace(applied=applied), before=step.states)
 
 
 class ControlledLoad(NamedTuple):
@@ -84,13 +95,14 @@ class Stepper:
         initial, zeros, unloaded = (
             structure.initial_states(),
             np.zeros(structure.size),
-            StepContext(np.zeros(count)),
+            StepContext(np.zeros(count), ages(model.case)[0]),
         )
         self.start = Step(zeros, unloaded, initial, initial, zeros, 0.0, Norms(0, 0, 0), 0, 0.0)
         self.shapes = np.zeros((count, structure.size))  # the elastic response to each load case
         self.imposed_norms = np.zeros((count, 3))
         for case in range(count):
             self._solve_elastic(case)
+        self.shrinkage_norms = self._held_shrinkage()
 
     def attempt(
         self,
@@ -188,7 +200,22 @@ class Stepper:
         self.shapes[case] = shape
         # Free expansion or a rigid motion causes no force to judge the residual against.
         force, work = float(np.linalg.norm(imposed)), abs(imposed[structure.free] @ shape[structure.free])
-        self.imposed_norms[case] = 1e-4 * np.array(Norms(force, force, sqrt(work)))
+        is_prestress = any(each.case == self.model.case.load_cases[case] for each in self.model.case.tendons)
+        self.imposed_norms[case] = (_PRESTRESS if is_prestress else 1e-4) * np.array(
+            [force, force, sqrt(work)]
+        )
+
+    def _held_shrinkage(self) -> np.ndarray:
+        """Like `imposed_norms`, for a case with time."""
+        force, work = np.zeros(self.structure.size), 0.0
+        for solid in self.structure.solids if self.model.ageing else ():
+            elements = solid.elements
+            strain = np.zeros((*elements.volume.shape, elements.components))
+            strain[..., elements.normals] = _USUAL_SHRINKAGE
+            stress = strain @ solid.material.elastic
+            force += np.bincount(elements.dofs.ravel(), elements.forces(stress).ravel(), len(force))
+            work += float(((stress * strain).sum(axis=2) * elements.volume).sum())
+        return _SHRINKAGE * np.array([np.linalg.norm(force), np.linalg.norm(force), sqrt(work)])
 
 
 class _StepEquilibrium:
@@ -212,7 +239,8 @@ class _StepEquilibrium:
         self._lowest = push.lowest if push else -inf
         self.pushed = self._direction @ model.loads.forces
         self._least = np.maximum(
-            _LEAST_REFERENCE * np.array(start.norms), np.abs(factors) @ stepper.imposed_norms
+            _LEAST_REFERENCE * np.array(start.norms),
+            np.abs(factors) @ stepper.imposed_norms + stepper.shrinkage_norms,
         )
 
     def full(self, x: np.ndarray) -> np.ndarray:

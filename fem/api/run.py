@@ -108,6 +108,7 @@ def _prepare(case: Case) -> tuple[Model | None, ResultData]:
     mesh = model.geometry.mesh
     result.model = ModelSize(nodes=len(mesh.nodes), elements=mesh.element_count, dofs=model.structure.size)
     result.geometry = model.geometry
+    observe.notional_sizes(model, result.materials)
     result.warnings += dict.fromkeys(advice.model_warnings(model))
     return model, result
 

@@ -7,6 +7,7 @@ from fem.case.materials import Concrete, Elastic, Scatter, Steel, UserMaterial
 from fem.case.options import Analysis
 from fem.case.phases import Code, Combination, Monitor, Phase, Section
 from fem.case.section_check import SectionCheck
+from fem.case.tendons import Tendon
 
 __all__ = [
     "Analysis",
@@ -33,5 +34,6 @@ __all__ = [
     "SectionCheck",
     "Steel",
     "Support",
+    "Tendon",
     "UserMaterial",
 ]

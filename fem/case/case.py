@@ -6,18 +6,24 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationError
 
-from fem.case import consistency, expressions, values
+from fem.case import consistency, expressions, time, values
 from fem.case.conditions import Load, Mass, Support
 from fem.case.geometry import Bar, Grid, Mesh, Part
-from fem.case.materials import Material
+from fem.case.materials import Material, Steel
 from fem.case.options import Analysis
 from fem.case.partial import default_name, partial_case
 from fem.case.phases import Code, Combination, Monitor, Phase, Section
 from fem.case.section_check import SectionCheck
 from fem.case.source import Source
+from fem.case.tendons import Tendon, overstress
 from fem.case.values import Name, Table
 from fem.case.wording import problems_of, shown
 from fem.errors import CaseError
+
+
+def steel_of(case: "Case") -> list[Bar | Grid | Tendon]:
+    """All reinforcement, in the order by which its points name their owner."""
+    return [*case.bars, *case.grids, *case.tendons]
 
 
 def _format(value: Any) -> int:
@@ -51,6 +57,8 @@ class Case(Table):
     """`[[bars]]`: single bars and stirrups (`Bar`)."""
     grids: list[Grid] = []
     """`[[grids]]`: nets of evenly spaced bars (`Grid`)."""
+    tendons: list[Tendon] = []
+    """`[[tendons]]`: prestressing steel (`Tendon`)."""
     supports: list[Support] = []
     """`[[supports]]`: fixed places and springs (`Support`)."""
     loads: list[Load] = []
@@ -110,8 +118,8 @@ class Case(Table):
 
     @property
     def load_cases(self) -> list[str]:
-        """The names of the load cases, in the order of the loads."""
-        return list(dict.fromkeys(load.case for load in self.loads))
+        """The names of the load cases, in the order of the loads and then of the tendons."""
+        return consistency.load_cases(self)
 
     def __eq__(self, other: object) -> bool:
         # Unlike pydantic's comparison, this ignores the file that a case was read from.
@@ -152,6 +160,10 @@ class Case(Table):
                 level = " or ".join(values.AXES[: self.dim - 1])
                 yield f"analysis.inclination.{axis}: is not a level direction of this model. Use {level}."
         yield from consistency.mistakes(self)
+        yield from time.mistakes(self)
+        for key, tendon in consistency.each(self, "tendons"):
+            if isinstance(steel := self.materials.get(tendon.material), Steel):
+                yield from overstress(key, tendon, steel)
 
     @classmethod
     def _mistakes_despite_errors(cls, data: Mapping[str, Any]) -> Iterator[str]:

@@ -15,6 +15,7 @@ LISTS = (
     "parts",
     "bars",
     "grids",
+    "tendons",
     "supports",
     "loads",
     "masses",
@@ -54,6 +55,10 @@ def dimension(case: Any) -> int:
     return sizes[0] if sizes else 2 if is_plane else 3
 
 
+def load_cases(case: Any) -> list[str]:
+    return list(dict.fromkeys(table.case for table in [*case.loads, *case.tendons]))
+
+
 def each(case: Any, *lists: str) -> Iterator[tuple[str, Any]]:
     """The key path and the table of each entry in these lists. `mesh.refine` comes with "loads"."""
     for name in lists:
@@ -67,7 +72,7 @@ def each(case: Any, *lists: str) -> Iterator[tuple[str, Any]]:
 def _repeated_names(case: Any) -> Iterator[str]:
     for lists in [
         "parts",
-        "bars grids",
+        "bars grids tendons",
         "supports",
         "phases combinations",
         "monitors",
@@ -87,13 +92,22 @@ def _unknown(key: str, name: str | None, known: Iterable[str | None], kind: str)
 
 
 def _materials(case: Any) -> Iterator[str]:
-    for key, table in each(case, "parts", "bars", "grids"):
+    for key, table in each(case, "parts", "bars", "grids", "tendons"):
         yield from _unknown(f"{key}.material", table.material, case.materials, "material")
         yield from wrong_uses(case, key, table.material)
 
 
 def _references(case: Any) -> Iterator[str]:
-    cases = [load.case for load in case.loads]
+    cases, phases = load_cases(case), [phase.name for phase in case.phases]
+    for key, monitor in each(case, "monitors"):
+        yield from _unknown(f"{key}.since", monitor.since, phases, "phase")
+        if monitor.since and monitor.since in phases[-1:]:
+            yield f"{key}.since: is the last phase, so nothing follows it. Name an earlier one."
+        if monitor.span and not phases:
+            yield f"{key}.span: is for phases. Give a combination a deflection_limit instead."
+    for key, table in each(case, "phases", "combinations"):
+        if table.decompression and not any(tendon.bonded is not False for tendon in case.tendons):
+            yield f"{key}.decompression: is checked at bonded tendons, and there are none. Remove it."
     for key, table in each(case, "phases", "combinations"):
         for name in table.factors or {}:
             yield from _unknown(f"{key}.factors.{name}", name, cases, "load case")
@@ -215,6 +229,8 @@ def _plane(case: Any, dim: int) -> Iterator[str]:
             yield f"{key}.spacing: is for 2D, but the model is 3D. Use repeat, or [[grids]]."
         if bar.hoop and case.analysis.plane not in ("axisymmetric", None):
             yield f'{key}.hoop: needs plane = "axisymmetric" in [analysis]. Add that, or draw the ring.'
+    if case.tendons and case.analysis.plane == "axisymmetric":
+        yield "tendons: cannot go with axisymmetry. Give a ring tendon as its pressure, or use 3D."
     hoops = [bar.name for bar in case.bars if bar.hoop]
     for index in [index for index, load in enumerate(case.loads) if load.bar in hoops]:
         yield f"loads[{index}].bar: names hoops, which have no ends to pull. Name another bar."

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Discriminator, PlainSerializer, PlainValid
 
 from fem.case.units import plain
 from fem.case.values import (
+    Age,
     AnyCase,
     Count,
     Flag,
@@ -43,10 +44,10 @@ def _grade(value: Any) -> str:
 
 def _steel_grade(value: Any) -> str:
     grade = re.sub(r"\s", "", str(word(value))).upper()
-    if not re.fullmatch(r"B([456]\d0|700)N?[ABC]", grade):
+    if not re.fullmatch(r"B([456]\d0|700)N?[ABC]|Y(1\d|2[0-2])\d0(S[237])?", grade):
         raise ValueError(
             f'{shown(value)} is not a steel grade. Write it as "B500B": fyk from 400 to 700 MPa, and the '
-            "ductility class A, B or C."
+            'ductility class A, B or C. For a tendon, write it as "Y1860".'
         )
     return grade
 
@@ -129,7 +130,19 @@ class Concrete(Table):
     band: _Band = "projected"
     """The crack band width: `"projected"`, `"rots"` or a length."""
     creep: Annotated[Number, within(0, 10)] = 0.0
-    """The creep coefficient. The modulus becomes E / (1 + creep)."""
+    """A creep coefficient for the whole analysis, in a case without ages. The modulus becomes
+    E / (1 + creep)."""
+    humidity: Annotated[float, measured_in("%"), within(20, 100, "%")] = 50.0
+    """The relative humidity of the air. This and the next four keys act only when a phase has an
+    [`age`](time.md)."""
+    cement: Annotated[Literal["S", "N", "R"], AnyCase] = "N"
+    """The cement's class: `"S"`, `"N"` or `"R"`, for slow, normal or rapid hardening."""
+    drying_from: Age = 7.0
+    """The age at which curing ends. Time starts there, unless a phase has an earlier age."""
+    notional_size: Annotated[Length, within(5, 1e5, "mm")] | None = None
+    """Twice the area of the cross-section over the perimeter that dries. Default: from the parts."""
+    late_strength: Flag = True
+    """The strength goes on growing after 28 days. A design resistance never counts on that."""
     scatter: Scatter | None = None
     """Makes `ft` a random field (`Scatter`). It needs the extra `random`."""
     expansion: _Expansion = 1e-5
@@ -166,11 +179,11 @@ class Steel(Table):
     """The kind of material. A case file must give it."""
     grade: Annotated[str, BeforeValidator(_steel_grade)] | None = None
     """A grade, such as `"B500B"`: fyk, then the ductility class A, B or C. It sets `fy` to 1.1 fyk, and `fu`
-    and `eu` to the least that the class allows."""
+    and `eu` to the least that the class allows. For tendons it is like `"Y1860"`, with fpk."""
     fy: _SteelStrength | None = None
     """The mean yield strength. For design, fyk is fy / 1.1. Default: from `grade`."""
     E: Annotated[Stress, within(10_000, 1e6, "MPa")] = 200_000.0
-    """Young's modulus."""
+    """Young's modulus. Default: 200,000, or 195,000 for a grade with Y."""
     hardening: Annotated[Stress, within(0, 1e6, "MPa")] = 0.0
     """The modulus after yield. Give this or `fu`, not both."""
     fu: _SteelStrength | None = None
@@ -179,6 +192,13 @@ class Steel(Table):
     """The strain at which the steel ruptures. Default: no rupture."""
     expansion: _Expansion = 1e-5
     """The coefficient of thermal expansion."""
+
+    @classmethod
+    def _read(cls, data: Mapping[str, Any], handler: Any) -> "Steel":
+        with suppress(ValueError):  # an invalid grade: its validator will report it
+            if data.get("grade") and _steel_grade(data["grade"]).startswith("Y"):
+                data = {"E": 195_000.0, **data}
+        return super()._read(data, handler)
 
     def _mistakes(self) -> Iterator[str]:
         yield from self._one_of("grade", "fy")
@@ -196,6 +216,13 @@ class Steel(Table):
             yield "hardening: is not below E. Give the slope after yield, in MPa."
         if self.eu and self.eu <= (self.fu or self.fy) / self.E:
             yield f"eu: {self.eu:g} is within the elastic range. Give the strain at rupture, such as 0.05."
+
+
+def tensile_strength_of(table: Steel) -> float:
+    """fpk of a tendon's steel: from its grade, or `fu`, or the usual ratio to `fy`."""
+    if table.grade and table.grade.startswith("Y"):
+        return float(table.grade[1:5])
+    return table.fu or (table.fy or float(str(table.grade)[1:4])) / grades.PROOF_RATIO
 
 
 class Elastic(Table):
@@ -255,6 +282,8 @@ def wrong_uses(case: Any, key: str, name: str) -> Iterator[str]:
     kind, is_part = getattr(case.materials.get(name), "type", None), key.startswith("parts")
     if kind == "steel" and is_part:
         yield f'{key}.material: steel is for bars and grids. Use type = "elastic" for a steel plate.'
+    elif kind == "elastic" and key.startswith("tendons"):
+        yield f"{key}.material: {shown(name)} has no strength. Name a steel."
     elif kind == "concrete" and not is_part:
         yield f"{key}.material: {shown(name)} is concrete. Name a steel."
     elif kind == "user" and not is_part:

@@ -1,12 +1,16 @@
 """`[[phases]]` and `[[combinations]]`, and what they record and check: monitors, sections and `[code]`."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from math import ceil, log10
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from fem.case import limits
+from fem.case.expressions import number
 from fem.case.values import (
+    Age,
     AnyCase,
     Axis,
     Count,
@@ -54,10 +58,13 @@ class Phase(Table):
     """Its name in results and messages. Default: `phase1`, `phase2` and so on."""
     steps: Annotated[Count, within(1, limits.STEPS)] = 10
     """The number of steps. A step that fails is cut automatically. Default: 10; 40 for a push; 1 for `modes`
-    alone."""
+    alone; and for an `age` alone, two per tenfold of it."""
     factors: dict[Name, Number] = {}
     """Load control: the total factor of each load case at the phase's end, as `{ G = 1, Q = 0.5 }`. A case
     left out keeps its factor."""
+    age: Age | None = None
+    """The concrete's [age](time.md) at the phase's end. The factors change evenly over that time, so repeat
+    the age to load at once. Default: no time passes."""
     push: Name | None = None
     """Displacement control, in place of `factors`: the name of a load case. Its mean displacement, Σ F·u /
     Σ|F|, is raised and its factor is solved for."""
@@ -81,12 +88,18 @@ class Phase(Table):
     """The crack width limit for this phase alone, or `false` for no check. Default: that of `[code]`."""
     duration: Annotated[Literal["long", "short"], AnyCase] = "long"
     """The duration of the load, `"long"` or `"short"`, for tension stiffening in the design crack width."""
+    decompression: Flag = False
+    """`true` checks that bonded tendons lie 25 mm within compressed concrete at the phase's end."""
 
     @classmethod
     def _read(cls, data: Mapping[str, Any], handler: Any) -> "Phase":
         if data.get("factors"):
             return super()._read(data, handler)
-        return super()._read({"steps": 40 if data.get("push") else 1, **data}, handler)
+        steps = 40 if data.get("push") else 1
+        with suppress(ValueError):  # an invalid age: its validator will report it
+            if data.get("age") is not None and not data.get("push"):
+                steps = min(max(ceil(2 * log10(number(data["age"], "day"))), 2), 12)
+        return super()._read({"steps": steps, **data}, handler)
 
     def _mistakes(self) -> Iterator[str]:
         yield from self._only_with("push", "until", "control", "arc_length")
@@ -94,8 +107,8 @@ class Phase(Table):
             yield "push: cannot go with factors. Apply those in a phase before this one."
         if self.push is not None and self.until is None:
             yield "until: is missing. Give the displacement in mm at which the push ends."
-        if self.push is None and not self.factors and not self.modes:
-            yield 'factors: is missing. Give factors = {G = 1}, or push = "Q" with until.'
+        if self.push is None and not self.factors and not self.modes and not self.age:
+            yield 'factors: is missing. Give factors = {G = 1}, an age, or push = "Q" with until.'
 
 
 class Combination(Table):
@@ -111,6 +124,8 @@ class Combination(Table):
     """For `"sls"`: the crack width limit, or `false` for no check. Default: that of `[code]`."""
     duration: Annotated[Literal["long", "short"], AnyCase] = "long"
     """For `"sls"`: the duration of the load, `"long"` or `"short"`, in the design crack width."""
+    decompression: Flag = False
+    """For `"sls"`: `true` checks that bonded tendons lie 25 mm within compressed concrete."""
     deflection_limit: Size | None = None
     """For `"sls"`: the limit on the largest displacement along any axis, or on that of `monitor`."""
     monitor: Name | None = None
@@ -120,7 +135,11 @@ class Combination(Table):
         if not any(self.factors.values()):
             yield "factors: apply no load. Give a factor other than 0, as factors = {G = 1.35}."
         yield from self._only_with("deflection_limit", "monitor")
-        for key in self._given("crack_limit", "deflection_limit") if self.limit_state == "uls" else []:
+        for key in (
+            self._given("crack_limit", "deflection_limit", "decompression")
+            if self.limit_state == "uls"
+            else []
+        ):
             yield f'{key}: is for service. Give limit_state = "sls", or remove {key}.'
 
 
@@ -137,8 +156,15 @@ class Monitor(Table):
     """A second point, whose displacement is subtracted."""
     rotation: Flag = False
     """`true` divides that difference by the distance between the points."""
+    span: Size | None = None
+    """Checks the displacement in the phases of long `duration` against span / 250."""
+    since: Name | None = None
+    """The name of a phase. What is added after it is checked against `span` / 500."""
 
     def _mistakes(self) -> Iterator[str]:
+        yield from self._only_with("span", "since")
+        if self.span and self.rotation:
+            yield "span: limits a displacement, and this monitor records a rotation. Remove one of them."
         yield from self._only_with("minus", "rotation")
         if self.minus == self.at:
             yield "minus: is the same point as at. Move one of them."

@@ -4,12 +4,20 @@ from collections.abc import Iterator
 
 from fem.case.case import Case
 from fem.case.materials import Concrete, crack_model_of
+from fem.case.time import concretes, has_time
 
 
 def input_warnings(case: Case) -> list[str]:
     """Warnings in the same form as errors: "key: what is odd. What to do."."""
     typed = case._source.warnings if case._source else []
-    return [*typed, *_part_materials(case), *_crack_models(case), *_small_numbers(case)]
+    return [
+        *typed,
+        *_part_materials(case),
+        *_crack_models(case),
+        *_small_numbers(case),
+        *_prestress(case),
+        *_time(case),
+    ]
 
 
 def _part_materials(case: Case) -> Iterator[str]:
@@ -35,6 +43,50 @@ def _crack_models(case: Case) -> Iterator[str]:
                 f'materials.{name}.crack_model: is taken as "rotating", since "{slipping[0]}" has bond-slip. '
                 'That shows separate cracks, but "nonlocal" predicts deflections and failure loads better. '
                 "Give the one that you want."
+            )
+
+
+def _prestress(case: Case) -> Iterator[str]:
+    for index, tendon in enumerate(case.tendons):
+        if tendon.force < 50 * tendon.area:
+            yield (
+                f"tendons[{index}].force: stresses the steel to only {tendon.force / tendon.area:.3g} MPa. "
+                f'If it is in kN, write "{tendon.force:g} kN".'
+            )
+        if tendon.wobble and not tendon.friction:
+            yield (
+                f"tendons[{index}].wobble: has no effect, since it is an angle that friction acts on. "
+                "Give both."
+            )
+    for name in dict.fromkeys(tendon.case for tendon in case.tendons):
+        for index, each in enumerate(case.combinations):
+            if not 0 < (factor := each.factors.get(name, 0)) < 1:
+                yield (
+                    f"combinations[{index}].factors.{name}: is {factor:g}, and a combination has no creep, "
+                    "shrinkage or relaxation. For the lasting prestress, give the share that they leave."
+                )
+
+
+def _time(case: Case) -> Iterator[str]:
+    if not has_time(case):
+        return
+    if not concretes(case):
+        yield "phases: have an age, but no part is of concrete. Nothing else creeps or shrinks."
+    if any(each.limit_state == "sls" for each in case.combinations):
+        yield "combinations: know no time, so their deflections are those of a first loading at 28 days."
+    slips = any(bar.bond != "perfect" for bar in case.bars)
+    for name in [
+        name for name, table in concretes(case).items() if crack_model_of(table, slips) == "rotating"
+    ]:
+        yield (
+            f"materials.{name}.crack_model: the rotating crack keeps its tension stiffening under lasting "
+            'load, so cracked members deflect too little. Use "nonlocal".'
+        )
+    for index, load in enumerate(case.loads):
+        if (load.strain or 0) < 0:
+            yield (
+                f"loads[{index}].strain: adds to the shrinkage that the ages give. Remove it, if it is "
+                "the same."
             )
 
 

@@ -15,6 +15,7 @@ um = 1e-3 * mm; cm = 10 * mm; dm = 100 * mm; m = 1000 * mm; inch = 25.4 * mm; ft
 kN = 1e3 * N; MN = 1e6 * N; lbf = 4.4482216152605 * N; kip = 1000 * lbf = kips
 MPa = N / mm**2; GPa = 1e3 * MPa; kPa = 1e-3 * MPa; Pa = 1e-6 * MPa; psi = lbf / inch**2; ksi = 1000 * psi
 Nmm = N * mm; Nm = N * m; kNmm = kN * mm; kNm = kN * m; MNm = MN * m; J = N * m; kJ = kN * m
+hour = day / 24 = hours; week = 7 * day = weeks; year = 365.25 * day = years; month = year / 12 = months
 t = 1000 * kg = tonne; lb = 0.45359237 * kg; percent = 1e-2; permille = 1e-3
 """
 _SPELLINGS = {"%": "percent", "‰": "permille", "in": "inch", "μm": "um", "°c": "K", "degc": "K"}

@@ -13,7 +13,7 @@ from fem.checks.outcome import judged, own_warnings, stopped, without_result
 from fem.checks.strength import StrengthCheck
 from fem.errors import CaseError
 from fem.model.model import Model
-from fem.results.checks import crack_check
+from fem.results.checks import crack_check, decompression_check
 from fem.results.combinations import Check, CombinationResult
 from fem.results.summary import Effort, PhaseResult
 from meshes.mesh import ElementMesh
@@ -48,9 +48,11 @@ def _service(
     if (state := run.last) is None or not state.completed:
         found = stopped(combination, run)
     else:
-        if case.code.crack_limit if combination.crack_limit is None else combination.crack_limit:
+        limit = case.code.crack_limit if combination.crack_limit is None else combination.crack_limit
+        if limit or case.tendons:
             add_crack_checks(run.result, CrackedAnalysis(run.model, run.stepper.solver, run.stepper.shapes))
         checks = [crack_check(state)] if state.verdict else []
+        checks += [decompression_check(state)] if combination.decompression else []
         found = judged(combination, True, [*checks, *_deflection(case, mesh, combination, state)])
     found.state, found.warnings = state, own_warnings(run)
     return found

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.case import Concrete
+from fem.case import Case, Concrete
+from fem.checks.actions import Actions
 from fem.checks.concrete_body import body_of
 from fem.checks.steel_directions import find_links, steel_directions
 from fem.model.component import StepContext
@@ -18,9 +19,10 @@ from fem.model.loads import imposed_strains
 from fem.model.model import Model
 from fem.model.properties import law_of
 from fem.model.structure import Structure
+from fem.model.tendons import is_unbonded
 from materials.elastic import LinearElastic
 from materials.no_tension import NoTension
-from materials.uniaxial import SpringLaw
+from materials.uniaxial import SpringLaw, StressedLaw
 from solvers.equilibrium import NewtonSolver
 
 # Of E, left in a crack. Less needs more iterations; the force that it carries is handed back afterwards.
@@ -31,6 +33,7 @@ _RIGID_BOND = 1e6  # MPa/mm
 # Steel stresses are within 0.3% by then, and handing back improves on that with a further Newton step.
 _FORCE_TOLERANCE, _WORK_TOLERANCE = 3e-2, 5e-3
 _ITERATIONS = 100
+_PRESTRESS = 3e-3  # see `_LoadLevel`
 
 
 class NoEquilibrium(Exception):
@@ -57,46 +60,72 @@ class CrackedAnalysis:
         self._structures: dict[bool, tuple[Structure, Structure]] = {}  # fully cracked, by `truss`
         self._last: dict[tuple[bool, bool], np.ndarray] = {}  # their solutions, by `imposed` and `truss`
         self._factorised: tuple[bool, bool] | None = None  # which of them the solver's matrix belongs to
+        self._actions: Actions | None = None
         self._rings = False
-        solids = model.structure.solids
-        self.is_imposed = np.any([solid.imposed for solid in solids], axis=0)  # per load case
-        self.is_imposed |= model.supports.prescribed.any(axis=1)
+        self._is_imposed = np.any(
+            [solid.imposed for solid in model.structure.solids], axis=0
+        )  # per load case
+        self._is_imposed |= model.supports.prescribed.any(axis=1)
         if model.steel and model.steel.imposed is not None:
-            self.is_imposed |= model.steel.imposed.any(axis=0)
+            self._is_imposed |= model.steel.imposed.any(axis=0)
+
+    def apply(self, actions: Actions) -> None:
+        """Call this before the others. Shrinkage over time becomes one more imposed load case."""
+        is_new = self._actions is None or bool(self.model.ageing or self.model.case.tendons)
+        self._actions, self._factors = actions, actions.factors
+        self.has_imposed = bool(actions.factors[self._is_imposed].any() or actions.shrinkage.any())
+        if is_new:
+            self._structures, self._factorised = {}, None
+            self._solids = [
+                replace(solid, imposed=np.append(solid.imposed, actions.shrinkage[solid.elements.block.part]))
+                for solid in self.model.structure.solids
+            ]
+            self._concrete = _concretes(actions.case, self.model)
+            self._links = self._linear_links(actions)
+            self._uncracked = self._uncracked_structure()
+
+    @property
+    def free_strain(self) -> np.ndarray:
+        """Per element."""
+        strains = [solid.imposed @ np.append(self._factors, 1) for solid in self._solids]
+        return np.repeat(strains, np.diff(self.model.body.mesh.offsets))
 
     def crack_rings(self, cracked: bool) -> None:
         """Whether hoops take over the ring tension. An uncracked ring is far stiffer."""
         if cracked != self._rings:
             self._rings, self._structures, self._factorised = cracked, {}, None
 
-    def uncracked_stress(self, factors: np.ndarray, imposed: bool) -> np.ndarray:
+    def uncracked_stress(self, imposed: bool) -> np.ndarray:
         """Quickest before any fully cracked solution, while the factorisation is still the analysis's."""
-        problem = _LoadLevel(self.model, self._uncracked, factors, imposed)
+        problem = _LoadLevel(self.model, self._uncracked, self._factors, imposed)
         self._factorised = None
-        return problem.stress(self._solve(problem, self._elastic_guess(factors, imposed), False))
+        return problem.stress(self._solve(problem, self._elastic_guess(imposed), False))
 
-    def cracked(self, factors: np.ndarray, imposed: bool, truss: bool) -> CrackedResponse:
-        """`truss` says whether links carry the shear. If not, the concrete does, as in beam theory."""
+    def cracked(self, imposed: bool, truss: bool) -> CrackedResponse:
+        """`truss` says whether links carry the shear. If not, the concrete does, as in beam theory.
+
+        A tendon's stress is what it gains from the state in which the concrete beside it has no stress.
+        """
         key = imposed, truss
         softened, exact = self._cracked(truss)
-        problem = _LoadLevel(self.model, softened, factors, imposed)
+        problem = _LoadLevel(self.model, softened, self._factors, imposed)
         x = np.zeros(len(problem.structure.free))
-        if imposed or problem.external[problem.structure.free].any():
+        if imposed or problem.external[problem.structure.free].any() or self.prestress.any():
             start = self._last.get(key, self._last.get((imposed, not truss)))
-            start = self._elastic_guess(factors, imposed) if start is None else start
+            start = self._elastic_guess(imposed) if start is None else start
             if self._factorised != key:
                 self._solver.expire()
             self._factorised = None
             x = self._last[key] = self._solve(problem, start, True)
             self._factorised = key
-            x = x + self._hand_back(_LoadLevel(self.model, exact, factors, imposed), x)
+            x = x + self._hand_back(_LoadLevel(self.model, exact, self._factors, imposed), x)
         u, steel = problem.full(x), self._links[0]
         strain = _joined([solid.strains(u, problem.context) for solid in self._uncracked.solids])
         bar_strain = steel.strains(u, problem.context)
         return CrackedResponse(strain, problem.stress(x), bar_strain, steel.law.modulus * bar_strain)
 
-    def _elastic_guess(self, factors: np.ndarray, imposed: bool) -> np.ndarray:
-        acting = factors if imposed else factors * ~self.is_imposed
+    def _elastic_guess(self, imposed: bool) -> np.ndarray:
+        acting = self._factors if imposed else self._factors * ~self._is_imposed
         return (acting @ self._shapes)[self.model.structure.free]
 
     def _solve(self, problem: "_LoadLevel", x: np.ndarray, newton: bool) -> np.ndarray:
@@ -117,23 +146,30 @@ class CrackedAnalysis:
             change += self._solver.factorisation.solve(residual + slope)
         return change
 
-    @cached_property
-    def _links(self) -> list[Links]:
-        model = self.model
+    def _linear_links(self, actions: Actions) -> list[Links]:
+        """It also sets `prestress`, the tendons' stress once the concrete beside them has none."""
+        model, bars = self.model, self.model.geometry.bars
+        self.prestress = np.zeros(len(bars.area))
         if model.steel is None:
             return model.supports.springs
         shrinkage = np.array([imposed_strains(model.case, part, 0.0, True) for part in model.case.parts])
-        imposed = shrinkage[model.body.parts[model.geometry.bars.element]]
+        imposed = np.column_stack([shrinkage, actions.shrinkage])[model.body.parts[bars.element]]
         if model.steel.imposed is not None:
-            imposed = imposed + model.steel.imposed
-        steel = model.steel.with_law(SpringLaw(model.steel.law.modulus, False), imposed)
+            imposed[:, :-1] += model.steel.imposed
+        modulus = model.steel.law.modulus.copy()
+        steel = model.steel.with_law(StressedLaw(modulus, self.prestress), imposed)
+        if tendons := model.steel.prestress:
+            fields, points = actions.result.fields, tendons.points
+            modulus[points] *= ~tendons.slides & (actions.factors[tendons.case] != 0)
+            context = StepContext(np.append(actions.factors, 1))
+            strain = steel.strains(model.body.dofs.vector(fields.displacement), context)
+            self.prestress[points] = (fields.bar_stress - modulus * strain)[points]
         rigid = SpringLaw(np.array(_RIGID_BOND), False)
         bonds = [Links(bond.links.rows, bond.links.weight, rigid) for bond in model.bonds]
         return [steel, *bonds, *model.supports.springs]
 
-    @cached_property
-    def _uncracked(self) -> Structure:
-        solids = list(self.model.structure.solids)
+    def _uncracked_structure(self) -> Structure:
+        solids = list(self._solids)
         for index, table in self._concrete.items():
             law = law_of(table, reinforced=True)
             material = LinearElastic(law.E, law.nu, self.model.body.material_dim)
@@ -152,9 +188,10 @@ class CrackedAnalysis:
         model, structures = self.model, []
         body = body_of(model.case, model.geometry)
         bars = model.geometry.bars
-        directions = steel_directions(body, bars, np.where(bars.is_hoop, self._rings, truss | ~self.is_link))
+        acting = np.where(bars.is_hoop, self._rings, truss | ~self.is_link) & ~is_unbonded(model.case, bars)
+        directions = steel_directions(body, bars, acting)
         for remainder in _REMAINDER, 0.0:
-            solids = list(model.structure.solids)
+            solids = list(self._solids)
             for index, table in self._concrete.items():
                 own = directions[slice(*model.body.mesh.offsets[index : index + 2])]
                 material = NoTension(
@@ -165,12 +202,11 @@ class CrackedAnalysis:
         self._structures[truss] = structures[0], structures[1]
         return self._structures[truss]
 
-    @cached_property
-    def _concrete(self) -> dict[int, Concrete]:
-        """By the number of the solid."""
-        case, blocks = self.model.case, self.model.body.mesh.blocks
-        tables = [case.materials[case.parts[block.part].material] for block in blocks]
-        return {index: table for index, table in enumerate(tables) if isinstance(table, Concrete)}
+
+def _concretes(case: Case, model: Model) -> dict[int, Concrete]:
+    """By the number of the solid."""
+    tables = [case.materials[case.parts[block.part].material] for block in model.body.mesh.blocks]
+    return {index: table for index, table in enumerate(tables) if isinstance(table, Concrete)}
 
 
 class _LoadLevel:
@@ -178,11 +214,16 @@ class _LoadLevel:
 
     def __init__(self, model: Model, structure: Structure, factors: np.ndarray, imposed: bool) -> None:
         self.structure, self.states = structure, structure.initial_states()
-        self.external, self.context = factors @ model.loads.forces, StepContext(factors * imposed)
-        self._prescribed = self.context.factors @ model.supports.prescribed
+        self.external, self.context = (
+            factors @ model.loads.forces,
+            StepContext(np.append(factors, 1) * imposed),
+        )
+        self._prescribed = self.context.factors[:-1] @ model.supports.prescribed
         self._reach = model.body.mesh.extent
         # Free expansion causes no force to judge the residual against, so a share of the held force counts.
-        self._held = 1e-4 * structure.force(self._prescribed, self.context, self.states)
+        self._held = (_PRESTRESS if model.case.tendons else 1e-4) * structure.force(
+            self._prescribed, self.context, self.states
+        )
 
     def full(self, x: np.ndarray) -> np.ndarray:
         u = self._prescribed.copy()

@@ -17,9 +17,8 @@ class CrackedSteel:
 
     def __init__(self, state: State) -> None:
         self._points, self._bars = state.geometry.points, state.bars
-        self._ft = state.body.ft[state.geometry.element]
         self._reach = np.maximum(_NEAR, state.body.sizes[state.bars.element])
-        self._in_concrete = state.body.is_concrete[state.bars.element]
+        self._in_concrete = state.body.is_concrete[state.bars.element] & ~state.is_unbonded
         self.sets = list(state.bars.parallel_sets())
         self.counts = np.zeros(len(state.bars.area), bool)
 
@@ -28,7 +27,7 @@ class CrackedSteel:
 
         Redistribution may crack concrete that these leave below the mark, so the analysis is asked too.
         """
-        fields = state.fields
+        fields, self._ft = state.fields, state.body.ft[state.geometry.element]
         loaded = np.flatnonzero(np.linalg.norm(uncracked, axis=1) >= CRACKS_FROM / 4 * self._ft)
         ft = self._ft[loaded]
         for points in self.sets:

@@ -7,7 +7,9 @@ import numpy as np
 
 from fem.case import Bar, Case, Phase
 from fem.checks import verdict
+from fem.checks.actions import actions_of
 from fem.checks.cracked import CrackedAnalysis, NoEquilibrium
+from fem.checks.decompression import add_concrete_stresses
 from fem.checks.design import DesignCheck, DesignWidths
 from fem.checks.design_width import PointWidth
 from fem.checks.own_widths import basis_warnings, own_widths
@@ -28,17 +30,18 @@ def add_crack_checks(result: ResultData, analysis: CrackedAnalysis) -> None:
     phases = [phase for phase in case.phases if phase.name in result.phases]
     # A phase without a limit still cracks the concrete for those that follow.
     needed = max((number for number, phase in enumerate(phases, 1) if _limit(case, phase)), default=0)
-    factors = [np.array([*summary.factors.values()]) for summary in result.phases.values()][:needed]
+    actions = [actions_of(analysis.model, summary) for summary in result.phases.values()]
     check, warned = None, dict[str, tuple[str, list[str]]]()
     for index, phase in enumerate(phases):
         summary = result.phases[phase.name]
-        state = State(case, geometry, summary.fields)
+        state = State(actions[index].case, geometry, summary.fields)
         limit = _limit(case, phase) if state.body.is_concrete.any() else None
         try:
             own, warnings = own_widths(state)
+            add_concrete_stresses(state, summary.tendons)
             summary.bars, summary.design_crack, summary.verdict = own.bars, None, None
             if index < needed and state.body.is_concrete.any():
-                check = check or DesignCheck(analysis, state, factors)
+                check = check or DesignCheck(analysis, state, actions[:needed])
                 widths = check.widths(state, index, phase.duration)
                 if limit:
                     _add_design(state, phase, widths, summary)
@@ -102,7 +105,7 @@ def _warnings(state: State, widths: DesignWidths) -> Iterator[str]:
 def _disagreements(state: State, widths: DesignWidths) -> Iterator[str]:
     """Such as stirrups in a crack that has grown out of a bending crack."""
     stress = state.fields.bar_stress
-    for owner, table in enumerate(state.steel):
+    for owner, table in enumerate(state.steel[: len(state.steel) - len(state.case.tendons)]):
         points = np.flatnonzero(state.bars.owner == owner)
         largest, counted = stress[points].max(initial=0), widths.stress[points].max(initial=0)
         if largest > max(_NOTABLE_STRESS, 1.25 * counted):

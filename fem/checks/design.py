@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.case import Steel
+from fem.checks.actions import Actions
 from fem.checks.cracked import CrackedAnalysis, CrackedResponse
 from fem.checks.cracked_steel import CRACKS_FROM, CrackedSteel
 from fem.checks.design_width import CrackedPhase, PointWidth, design_width
@@ -38,16 +39,16 @@ class Yielding(NamedTuple):
 class DesignCheck:
     """Give it the phases in order: it remembers what has cracked and what has yielded."""
 
-    def __init__(self, analysis: CrackedAnalysis, first: State, phases: Sequence[np.ndarray]) -> None:
-        """`phases` holds the load factors of each."""
+    def __init__(self, analysis: CrackedAnalysis, first: State, phases: Sequence[Actions]) -> None:
         self._analysis, self._steel, self._phases = analysis, CrackedSteel(first), phases
         self.yielding: Yielding | None = None  # the worst so far
         # The uncracked stress of each phase, and what imposed strains and displacements have of it.
         self._uncracked: list[tuple[np.ndarray, np.ndarray | None]] = []
-        for factors in phases if len(first.bars.area) else []:
-            stress = by_loads = analysis.uncracked_stress(factors, False)
-            if imposed := factors[analysis.is_imposed].any():
-                stress = analysis.uncracked_stress(factors, True)
+        for actions in phases if len(first.bars.area) else []:
+            analysis.apply(actions)
+            stress = by_loads = analysis.uncracked_stress(False)
+            if imposed := analysis.has_imposed:
+                stress = analysis.uncracked_stress(True)
             self._uncracked.append((stress, stress - by_loads if imposed else None))
 
     def widths(self, state: State, index: int, duration: str) -> DesignWidths:
@@ -75,17 +76,20 @@ class DesignCheck:
         return found
 
     def _crack(self, state: State, index: int, duration: str) -> CrackedPhase:
-        factors, (uncracked, imposed) = self._phases[index], self._uncracked[index]
-        whole = loads = self._response(factors, False)
+        uncracked, imposed = self._uncracked[index]
+        self._analysis.apply(self._phases[index])
+        whole = loads = self._response(False)
         restraint = None
         if imposed is not None:
-            whole = self._response(factors, True)
-            restraint = Restraint(self._analysis.model, factors, imposed, whole.strain - loads.strain)
+            whole = self._response(True)
+            restraint = Restraint(
+                self._analysis.model, self._analysis.free_strain, imposed, whole.strain - loads.strain
+            )
         fields = replace(state.fields, **whole._asdict())
         by_loads = uncracked if imposed is None else uncracked - imposed
         return CrackedPhase(replace(state, fields=fields), loads.bar_stress, restraint, duration, by_loads)
 
-    def _response(self, factors: np.ndarray, imposed: bool) -> CrackedResponse:
+    def _response(self, imposed: bool) -> CrackedResponse:
         """Links get their stress from truss action, and other steel gets that of beam theory if it is more.
 
         A truss's struts fan out from a load or a support. That lengthens the lever arm by about 5%, which the
@@ -93,7 +97,7 @@ class DesignCheck:
         """
         is_link = self._analysis.is_link
         trusses = np.unique(is_link[self._steel.counts]).tolist()
-        found = [self._analysis.cracked(factors, imposed, truss) for truss in trusses]
+        found = [self._analysis.cracked(imposed, truss) for truss in trusses]
         beam, truss = found[0], found[-1]
         ratio = beam.bar_stress / np.where(truss.bar_stress > 0, truss.bar_stress, np.inf)
         gain = np.where(is_link, 1, np.clip(ratio, 1, _LEVER_ARM))
@@ -126,6 +130,7 @@ class DesignCheck:
         table = state.table(point)
         steel = state.case.materials[table.material]
         stress = width.stress if width and width.point == point else float(state.fields.bar_stress[point])
+        stress += self._analysis.prestress[point]
         if not isinstance(steel, Steel) or stress < CRACKS_FROM * (fy := steel_properties(steel).fy):
             return None
         place, used = (
@@ -134,6 +139,8 @@ class DesignCheck:
         )
         is_forming = width is not None and width.cause == "end restraint"  # its stress stays as it is then
         forming = stress / (min(used, 1) if is_forming else used) if used >= CRACKS_FROM else 0.0
+        if self._analysis.prestress[point]:  # which does not grow with the load
+            forming = 0.0
         if forming >= fy:
             reason = (
                 f'"{table.name}" is too little reinforcement: it would need {forming:.0f} MPa as the first '

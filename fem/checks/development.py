@@ -13,6 +13,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fem.case import Bar, Case, Concrete
+from fem.case.case import steel_of
 from fem.checks.bar_ends import BY_BOND, BarEnds, across, turns
 from fem.checks.concrete_body import body_of, to_free_face
 from fem.checks.state import PARALLEL, width_at
@@ -21,6 +22,7 @@ from fem.model.bands import diameter_of
 from fem.model.integration_points import Geometry
 from fem.model.laws import bar_law
 from fem.model.properties import ConcreteProperties, concrete_properties
+from fem.model.tendons import is_tendon
 from materials.grades import MEAN_YIELD
 
 _DESIGN_YIELD = 1 / (MEAN_YIELD * 1.15)  # over the mean one
@@ -100,7 +102,9 @@ class Development:
         self._bars = bars = geometry.bars
         self.fyd = _DESIGN_YIELD * yield_strengths(case, geometry)
         # Grids stand for steel that goes on or is bent at the edges, and elastic bars have no strength.
-        checked = np.flatnonzero((bars.family < 0) & (self.fyd < 1e9) & self._body.is_concrete.any())
+        self._is_tendon = is_tendon(case, bars)  # its anchorage is part of the model
+        is_bar = (bars.family < 0) & ~self._is_tendon
+        checked = np.flatnonzero(is_bar & (self.fyd < 1e9) & self._body.is_concrete.any())
         lines = np.split(checked, np.flatnonzero(np.diff(bars.line[checked])) + 1) if len(checked) else []
         finder = BarEnds(case, geometry, self._body)
         self.kinds = finder.kinds(lines)
@@ -129,6 +133,7 @@ class Development:
         """A point on each other parallel line that passes a position within `reach`, and its distance."""
         bars, tangent = self._bars, self._bars.tangent[point]
         rows = np.array(self._tree.query_ball_point(position, reach + self._longest), int)
+        rows = rows[~self._is_tendon[rows]]
         rows = rows[(np.abs(bars.tangent[rows] @ tangent) > PARALLEL) & (bars.line[rows] != bars.line[point])]
         ends = bars.ends[rows] - position
         start, end = (ends @ tangent).T - 1e-3  # so that a cut between two points does not hang on rounding
@@ -250,6 +255,5 @@ def bar_size(bar: Bar) -> float:
 
 def yield_strengths(case: Case, geometry: Geometry) -> np.ndarray:
     """At each bar point."""
-    names = [bar.material for bar in case.bars] + [grid.material for grid in case.grids]
-    tables = [case.materials[name] for name in names]
+    tables = [case.materials[table.material] for table in steel_of(case)]
     return bar_law(tables, geometry.bars.owner).fy if tables else np.zeros(0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.case import Grid
+from fem.case import Grid, Tendon
 from fem.case.values import AXES
 from fem.checks.concrete_body import Surface, to_free_face
 from fem.checks.hoops import across_hoops, across_wall
@@ -49,6 +49,8 @@ def find_face(state: State, point: int) -> Face | None:
             return None if isinstance(table, Grid) else _face_across(state, point, outline, across)
         thickness = state.width(point)
         web = Face(None, across, None, thickness / 2, thickness, False, 1.0, 0.0, 0.0, False, outline)
+        if isinstance(table, Tendon):
+            return _face_across(state, point, outline, across)
         if isinstance(table, Grid) or _is_web_bar(state, point, outline, across):
             return web
         face = _face_across(state, point, outline, across)
@@ -84,6 +86,8 @@ def side_by_side(state: State, point: int) -> float:
     table = state.table(point)
     if isinstance(table, Grid):
         return table.layers
+    if isinstance(table, Tendon):
+        return 1
     return state.width(point) / table.spacing if table.spacing else table.count
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fem.case import Tendon
 from fem.checks.bars import add_widths
 from fem.checks.concrete_body import element_extent
 from fem.checks.state import State
@@ -17,7 +18,7 @@ def own_widths(state: State) -> tuple[CrackResults, list[str]]:
     governing = {
         table.name: add_widths(state, np.flatnonzero(state.bars.owner == owner), results.bars[table.name])
         for owner, table in enumerate(state.steel)
-        if table.name in results.bars
+        if table.name in results.bars and not isinstance(table, Tendon)  # its strain is no measure of a crack
     }
     is_cracked = state.fields.cracking.any() or results.crack_width.max > 0
     return results, list(_warnings(state, results, governing)) if is_cracked else []

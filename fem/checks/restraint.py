@@ -5,7 +5,6 @@ that formed it demands.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -22,17 +21,9 @@ class Restraint:
     """What the imposed strains and displacements of a phase add to its forces."""
 
     model: Model
-    factors: np.ndarray
+    free_strain: np.ndarray  # per element
     stress: np.ndarray  # in the uncracked structure
     strain: np.ndarray  # in the fully cracked one
-
-    @cached_property
-    def _free_strain(self) -> np.ndarray:
-        """Per element."""
-        solids = self.model.structure.solids
-        return np.repeat(
-            [solid.imposed @ self.factors for solid in solids], np.diff(self.model.body.mesh.offsets)
-        )
 
     def tension(self, state: State, point: int) -> float:
         """The uncracked stress along the bar, in the concrete around it."""
@@ -43,7 +34,7 @@ class Restraint:
     def edge_strain(self, state: State, point: int, modulus: float) -> float:
         """The free shortening against what holds the member's edge. Zero if it is held at its ends."""
         if state.bars.is_hoop[point]:  # a ring has no ends
-            return max(-self._free_strain[state.bars.element[point]], self.tension(state, point) / modulus)
+            return max(-self.free_strain[state.bars.element[point]], self.tension(state, point) / modulus)
         tangent = state.tangent[point]
         strain, is_balanced = self._cut(state, point, tangent)
         if strain or not is_balanced:
@@ -55,7 +46,7 @@ class Restraint:
     def _cut(self, state: State, point: int, normal: np.ndarray) -> tuple[float, bool]:
         """The free shortening against what a cut meets, and whether the cut's stresses balance."""
         geometry, position, host = state.geometry, state.bars.position[point], state.bars.element[point]
-        size, own = state.body.sizes[host], self._free_strain[host]
+        size, own = state.body.sizes[host], self.free_strain[host]
         cut = np.flatnonzero(np.abs((geometry.points - position) @ normal) <= size / 2)
         force = self._along(cut, normal) * geometry.volume[cut]
         is_balanced = bool(force.sum() < np.maximum(force, 0).sum() / 2)
@@ -65,7 +56,7 @@ class Restraint:
         if own < 0 and len(along) and np.ptp(along) > size / 10:
             return float(-own), is_balanced
         return float(
-            self._free_strain[geometry.element[cut]].max(initial=own) - own
+            self.free_strain[geometry.element[cut]].max(initial=own) - own
         ) * is_balanced, is_balanced
 
     def total_opening(self, state: State, point: int) -> float:

@@ -9,6 +9,7 @@ from fem.checks.face import INCLINED, Face, find_face, free_distance, grid_norma
 from fem.checks.hoops import hoop_density, hoops_in_section
 from fem.checks.state import PARALLEL, State, parallel_steel
 from fem.codes import ec2, section
+from fem.model.bands import bond_ratio
 from fem.model.properties import concrete_properties
 from fem.results.crack_results import SpacingInputs
 
@@ -223,6 +224,7 @@ def _bar_layer(
     together = whole | (np.abs(side - side[nearest]) <= 1.5 * (state.diameter(rows[nearest]) or 0))
     areas = state.bars.area[rows[together]]
     diameters = np.array([state.diameter(row) for row in rows[together]])
+    areas, diameters = _as_ribbed_bars(state, rows[together], areas, diameters)
     counts = areas / (section.bar_area(diameter=1) * diameters**2)
     depth = float(np.average(distance[together], weights=areas))
     diameter = ec2.equivalent_diameter(counts=list(counts), diameters=list(diameters))
@@ -242,6 +244,24 @@ def _bar_layer(
             return None
         width = high - low
     return Layer(depth, diameter, areas.sum() / width, spacing, width)
+
+
+def _as_ribbed_bars(
+    state: State, rows: np.ndarray, areas: np.ndarray, diameters: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A tendon counts with ξ1² of its area (Eqs. 7.5 and 7.10), and the diameter of any bars beside it."""
+    ratios = np.array([bond_ratio(state.table(row)) for row in rows])
+    if (ratios == 1).all():
+        return areas, diameters
+    bars = np.array(
+        [
+            state.diameter(row) or 0
+            for row in parallel_steel(state, rows[0])[0]
+            if bond_ratio(state.table(row)) == 1
+        ]
+    )
+    counted = np.where((ratios < 1) & bars.any(), bars.max(initial=0), diameters)
+    return areas * ratios * counted / diameters, counted
 
 
 def _is_beam(state: State, point: int, face: Face) -> bool:

@@ -5,12 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.case import Bar, Case, Concrete, Grid, GridBars, Part
+from fem.case import Bar, Case, Concrete, Grid, GridBars, Part, Tendon
+from fem.case.case import steel_of
 from fem.case.values import AXES
 from fem.checks.concrete_body import ConcreteBody, body_of
-from fem.codes.section import bar_area
+from fem.model.bands import diameter_of
 from fem.model.integration_points import BarPoints, Geometry
 from fem.model.properties import material_of
+from fem.model.tendons import is_unbonded
 from fem.results.fields import Fields
 
 CROSSING = 0.5  # a crack crosses a bar if the cosine between the bar and its normal is above this
@@ -38,11 +40,15 @@ class State:
         return self.bars.tangent
 
     @cached_property
-    def steel(self) -> list[Bar | Grid]:
-        return [*self.case.bars, *self.case.grids]
+    def steel(self) -> list[Bar | Grid | Tendon]:
+        return steel_of(self.case)
 
-    def table(self, point: int) -> Bar | Grid:
-        """The bar or grid that a bar point belongs to."""
+    @cached_property
+    def is_unbonded(self) -> np.ndarray:
+        return is_unbonded(self.case, self.bars)
+
+    def table(self, point: int) -> Bar | Grid | Tendon:
+        """The bar, grid or tendon that a bar point belongs to."""
         return self.steel[self.bars.owner[point]]
 
     def slips(self, point: int) -> bool:
@@ -57,7 +63,7 @@ class State:
         table = self.table(point)
         if isinstance(table, Grid):
             return self.grid_bars(point).diameter
-        return table.diameter or float(np.sqrt((table.area or 0) / bar_area(diameter=1)))
+        return diameter_of(table)
 
     def host(self, point: int) -> Part:
         return self.case.parts[self.geometry.mesh.parts_of(self.bars.element[[point]])[0]]
@@ -85,6 +91,7 @@ def parallel_steel(state: State, point: int) -> tuple[np.ndarray, np.ndarray]:
     """The bar points whose stretch passes through this cross-section, and where it does."""
     bars, position, tangent = state.bars, state.bars.position[point], state.tangent[point]
     rows = np.flatnonzero(np.abs(bars.position @ tangent - position @ tangent) <= bars.length)
+    rows = rows[~state.is_unbonded[rows]]
     ends = bars.ends[rows] - position
     start, end = (ends @ tangent).T
     kept = ((start > 0) != (end > 0)) & (np.abs(state.tangent[rows] @ tangent) > PARALLEL)

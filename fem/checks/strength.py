@@ -163,7 +163,11 @@ def _add_state(found: CombinationResult, run: CombinationAnalysis) -> None:
     if (step := search.at_one or search.peak) is None:
         return
     found.state = state = run.described(step)
-    state.factors = {case: state.factors[pushed] * factor for case, factor in found.factors.items()}
+    stressed = {tendon.case for tendon in run.model.case.tendons}  # in full, whatever the multiple
+    state.factors = {
+        case: factor * (1 if case in stressed else state.factors[pushed])
+        for case, factor in found.factors.items()
+    }
     state.completed, state.steps, state.iterations = search.at_one is not None, last.steps, last.iterations
     if found.completed:  # or else its highest load is no capacity
         state.peak, state.second_order = last.peak, last.second_order

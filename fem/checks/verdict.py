@@ -54,14 +54,14 @@ def uncontrolled_crack(state: State, results: CrackResults, limit: float) -> int
     bars, fields = state.bars, state.fields
     sr_max = [bar.sr_max if (bar := results.bars.get(table.name)) else None for table in state.steel]
     reach = np.array([max(each or 0, _REACH) for each in sr_max])[bars.owner] + bars.length
-    taut = np.flatnonzero(fields.bar_strain > 0)
+    bonded = np.flatnonzero(~state.is_unbonded)  # in compression too, as shrinkage leaves it
     for zone in _cracked_zones(state):
         places, width = state.geometry.points[zone], fields.crack_width[zone]
         size = state.body.sizes[state.geometry.element[zone]].max()
         if fields.cracking[zone].max() < LOCALISED and np.ptp(places, axis=0).max() <= _LOCAL * size:
             continue
-        distance = KDTree(places).query(bars.position[taut], distance_upper_bound=reach.max(initial=0))[0]
-        directions = np.unique(in_space(state.tangent[taut[distance <= reach[taut]]]).round(2), axis=0)
+        distance = KDTree(places).query(bars.position[bonded], distance_upper_bound=reach.max(initial=0))[0]
+        directions = np.unique(in_space(state.tangent[bonded[distance <= reach[bonded]]]).round(2), axis=0)
         points = zone[(width > limit) | (width == width[0])]
         crossed = (np.abs(in_space(fields.crack_normal[points]) @ directions.T) > CROSSING).any(axis=1)
         if not crossed.all():

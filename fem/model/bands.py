@@ -4,7 +4,7 @@ from math import pi, sqrt
 
 import numpy as np
 
-from fem.case import Bar, Concrete, Grid
+from fem.case import Bar, Concrete, Grid, Tendon
 from fem.case.values import AXES
 from fem.model.body import Body
 from fem.model.elements import Elements
@@ -14,6 +14,7 @@ from materials.grades import crack_spacing
 # A crack opens in only some of a quadratic element's points: two of three Gauss rows, with this share of
 # its extent. The same share gives quadratic triangles the notched beam's peak load.
 _QUADRATIC_SHARE = 13 / 18
+_STRAND = 12.5
 _USUAL_DIAMETER = 10.0  # of a grid given by its ratio
 
 
@@ -56,7 +57,14 @@ def crack_density(body: Body, bars: BarPoints) -> np.ndarray:
     return steel
 
 
-def diameter_of(table: Bar | Grid, family: int = -1) -> float:
+def bond_ratio(table: Bar | Grid | Tendon) -> float:
+    """The bond strength over that of ribbed bars: ξ of EN 1992-1-1 Table 6.2, for strands."""
+    return (0.6 if table.method == "pre" else 0.5) if isinstance(table, Tendon) else 1.0
+
+
+def diameter_of(table: Bar | Grid | Tendon, family: int = -1) -> float:
+    if isinstance(table, Tendon):  # EN 1992-1-1 6.8.2(2)
+        return table.diameter or (_STRAND if table.method == "pre" else 1.6 * sqrt(table.area))
     if isinstance(table, Bar):
         return table.diameter or sqrt(4 * (table.area or 0) / pi)
     return getattr(getattr(table, AXES[family]), "diameter", None) or _USUAL_DIAMETER

@@ -7,7 +7,8 @@ from math import pi
 import numpy as np
 from scipy.sparse import csr_array
 
-from fem.case import Bar, Case, Grid
+from fem.case import Case
+from fem.case.case import steel_of
 from fem.case.values import AXES
 from fem.errors import CaseError
 from fem.model.dofs import Dofs
@@ -21,7 +22,7 @@ from meshes.search import Locator, interpolation
 class Body:
     def __init__(self, case: Case, mesh: ElementMesh) -> None:
         self.case, self.mesh, self.dim = case, mesh, mesh.dim
-        self.reinforcement: list[Bar | Grid] = [*case.bars, *case.grids]
+        self.reinforcement = steel_of(case)
         self.thickness = np.array([part.thickness or 1.0 for part in case.parts])
         self.plane = plane = case.analysis.plane
         self.material_dim = self.dim if plane == "stress" else 3

@@ -54,7 +54,10 @@ class Buckling:
             solids.append(strain @ solid.material.elastic)
         if (steel := self.steel) is None:
             return Stresses(solids, np.zeros(0))
-        return Stresses(solids, steel.law.modulus * Links.strains(steel, u, StepContext(factors)))
+        bars = steel.law.modulus * Links.strains(steel, u, StepContext(factors))
+        if steel.prestress:  # a tendon's own pull keeps the concrete that it compresses from buckling
+            bars[steel.prestress.points] += steel.prestress.initial(factors)
+        return Stresses(solids, bars)
 
     def softening(self, stresses: Stresses) -> Callable[[np.ndarray], np.ndarray]:
         """The product of shapes with minus the geometric stiffness, which is the same for each axis."""

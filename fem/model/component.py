@@ -9,9 +9,11 @@ from fem.model.kernels import Matrix
 
 
 class StepContext(NamedTuple):
-    """All that a force depends on besides the unknowns and the state. Time would belong here too."""
+    """All that a force depends on besides the unknowns and the state."""
 
     factors: np.ndarray  # per load case
+    age: float = 0.0  # of the concrete, in days; zero in a case without time
+    applied: tuple[int, ...] = ()  # the load cases that earlier phases applied: their tendons are locked off
 
 
 class Component(Protocol):

@@ -9,9 +9,9 @@ from math import pi
 import numpy as np
 from scipy.spatial import KDTree
 
-from fem.case import Bar, Grid
+from fem.case import Grid
 from fem.case.values import AXES
-from fem.model.bands import diameter_of
+from fem.model.bands import bond_ratio, diameter_of
 from fem.model.body import Body
 from fem.model.integration_points import BarPoints, in_space
 
@@ -68,11 +68,11 @@ def _at_steel(body: Body, bars: BarPoints) -> np.ndarray:
         rows, table = (bars.owner == owner) & (bars.family == family), body.reinforcement[owner]
         diameter = diameter_of(table, family)
         area = pi * diameter**2 / 4
-        if isinstance(table, Bar):
+        if not isinstance(table, Grid):
             ratio = bars.area[rows] / (zone * (thickness[rows] if body.dim == 2 else zone))
         elif (given := getattr(table, AXES[family])).spacing:
             ratio = table.layers * area / given.spacing / (thickness[rows] if body.dim == 2 else zone)
         else:
             ratio = given.ratio
-        found[rows] = 50 + 0.1 * diameter / ratio
+        found[rows] = 50 + 0.1 * diameter / (bond_ratio(table) * ratio)
     return found

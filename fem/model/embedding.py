@@ -4,10 +4,13 @@ from dataclasses import fields
 
 import numpy as np
 
+from fem.case import Bar, Grid, Tendon
+from fem.case.consistency import each
 from fem.errors import CaseError
 from fem.model.bar_lines import GAUSS, Lines, bar_lines, grid_lines
 from fem.model.body import Body, place_text
 from fem.model.integration_points import BarPoints
+from fem.model.tendon_profile import tendon_line
 from meshes.search import Pieces
 
 _MOST_POINTS = 5_000_000
@@ -17,20 +20,18 @@ def embed(body: Body) -> BarPoints:
     """Two Gauss points per piece, one after the other."""
     case, sets, problems = body.case, [_no_points(body.dim)], []
     lines_so_far = 0
-    for owner in range(len(case.bars) + len(case.grids)):
-        is_bar, grid = owner < len(case.bars), owner - len(case.bars)
-        key = f"bars[{owner}]" if is_bar else f"grids[{grid}]"
+    for owner, (key, table) in enumerate(each(case, "bars", "grids", "tendons")):
         try:
-            families = [bar_lines(key, case.bars[owner])] if is_bar else grid_lines(case.grids[grid], body)
-            cut = [_cut(key, body, lines, whole=is_bar) for lines in families]
+            families = _lines(key, table, body)
+            cut = [_cut(key, body, lines, whole=not isinstance(table, Grid)) for lines in families]
         except CaseError as error:
             problems += error.problems
             continue
         for lines, pieces in zip(families, cut, strict=True):
             sets.append(_points(body, lines, pieces, owner, lines_so_far))
             lines_so_far += len(lines.points)
-        if not any(len(pieces.element) for pieces in cut) and _has_steel(body, owner):
-            where = "corners" if case.grids[grid].corners else "at"
+        if not any(len(pieces.element) for pieces in cut) and _has_steel(table):
+            where = "corners" if table.corners else "at"
             problems.append(
                 f"{key}.{where}: the grid lies outside the concrete. Move it within {body.bounds}."
             )
@@ -43,8 +44,13 @@ def embed(body: Body) -> BarPoints:
     return BarPoints(*(np.concatenate([getattr(s, field.name) for s in sets]) for field in fields(BarPoints)))
 
 
-def _has_steel(body: Body, owner: int) -> bool:
-    grid = body.case.grids[owner - len(body.case.bars)]
+def _lines(key: str, table: Bar | Grid | Tendon, body: Body) -> list[Lines]:
+    if isinstance(table, Tendon):
+        return [Lines(tendon_line(table)[None], np.array([table.area]))]
+    return grid_lines(table, body) if isinstance(table, Grid) else [bar_lines(key, table)]
+
+
+def _has_steel(grid: Grid) -> bool:
     return any(steel and steel.ratio != 0 for steel in (grid.x, grid.y, grid.z))
 
 

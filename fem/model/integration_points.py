@@ -1,7 +1,7 @@
 """The integration points of the solids and the bars. Results are given at these points."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -29,8 +29,8 @@ class BarPoints:
     position: np.ndarray  # (points, dim)
     ends: np.ndarray  # (points, 2, dim): the stretch of line that each point stands for
     area: np.ndarray  # steel area on the line
-    owner: np.ndarray  # index into `[*case.bars, *case.grids]`
-    family: np.ndarray  # a grid's direction: 0, 1, 2 for x, y, z; -1 for bars, but 2 for hoops
+    owner: np.ndarray  # index into `steel_of(case)`
+    family: np.ndarray  # a grid's direction: 0, 1, 2 for x, y, z; -1 for bars and tendons, but 2 for hoops
     line: np.ndarray  # the same number for all points of one line
     distance: np.ndarray  # from the line's start
     element: np.ndarray  # the host
@@ -52,6 +52,9 @@ class BarPoints:
     def tangent(self) -> np.ndarray:
         """The direction of the steel. It is zero for hoops."""
         return self.along * ~self.is_hoop[:, None]
+
+    def take(self, which: np.ndarray) -> "BarPoints":
+        return BarPoints(*(getattr(self, field.name)[which] for field in fields(self)))
 
     def parallel_sets(self) -> Iterator[np.ndarray]:
         """The points in groups of one direction, which is that of each group's first."""

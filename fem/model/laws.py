@@ -9,6 +9,7 @@ import numpy as np
 
 from fem.case import Case, Concrete, Elastic, Steel, UserMaterial
 from fem.case.materials import Material
+from fem.case.time import has_time
 from fem.errors import CaseError
 from fem.model.bands import band_sizes, crack_density
 from fem.model.body import Body
@@ -31,9 +32,12 @@ _UNITS = {
     "MPa": ("fc", "fck", "ft", "E", "residual", "fy", "fyk", "fu", "hardening"),
     "N/mm": ("Gf", "Gc"),
     "N/mm³": ("unit_weight",),
-    "mm": ("aggregate",),
+    "mm": ("aggregate", "notional_size"),
+    "%": ("humidity",),
+    "days": ("drying_from",),
     "1/K": ("expansion",),
 }
+_TIME_KEYS = ("humidity", "cement", "drying_from", "notional_size", "late_strength")
 _SMALL_STRAIN = 1e-9
 
 
@@ -163,7 +167,7 @@ def with_strengths(table: Material, fc: float, ft: float, fy: float) -> Material
                 "Gf": low.Gf / high.Gf * mean.Gf,
                 "Gc": low.Gc / high.Gc * mean.Gc,
             }
-            return table.model_copy(update={"grade": None, **values})
+            return table.model_copy(update={"grade": None, "late_strength": False, **values})
         case Steel():
             steel = steel_properties(table)
             return table.model_copy(
@@ -187,7 +191,10 @@ def used_values(case: Case, name: str) -> dict[str, UsedValue]:
     match table := material_of(case, name):
         case Concrete():
             values |= asdict(concrete_properties(table))
-            values["interlock"] = has_interlock(table, bool(case.bars or case.grids))
+            is_reinforced = bool(case.bars or case.grids) or any(tendon.bonded for tendon in case.tendons)
+            values["interlock"] = has_interlock(table, is_reinforced)
+            if not has_time(case):
+                values = {key: value for key, value in values.items() if key not in _TIME_KEYS}
         case Steel():
             values |= asdict(steel_properties(table))
     for outer in [key for key, value in values.items() if isinstance(value, dict)]:

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from fem.model import kernels
 from fem.model.component import StepContext
+from fem.model.prestress import Prestress
 from materials.uniaxial import STATE_ROWS, UniaxialLaw, UniaxialResponse
 
 _LEAST_STIFFNESS = 1e-4  # of the initial one: keeps the matrix regular; stresses never see it
@@ -18,6 +19,8 @@ Law = TypeVar("Law", bound=UniaxialLaw)
 
 class Links(Generic[Law]):
     """A `Component`."""
+
+    prestress: Prestress | None = None  # where some of the points are tendons
 
     def __init__(
         self,
@@ -40,22 +43,29 @@ class Links(Generic[Law]):
 
     def with_law(self, law: UniaxialLaw, imposed: np.ndarray) -> "Links":
         links: Links = copy(self)
-        links.law, links.imposed = law, imposed if imposed.any() else None
+        links.law, links.imposed, links.prestress = law, imposed if imposed.any() else None, None
         return links
 
     def initial_state(self) -> np.ndarray:
-        return np.zeros((STATE_ROWS, len(self.weight)))
+        return np.zeros((self.prestress.rows if self.prestress else STATE_ROWS, len(self.weight)))
 
     def connectivity(self, size: int) -> csr_array:
         return self.rows.astype(bool)
 
     def strains(self, u: np.ndarray, context: StepContext) -> np.ndarray:
-        """The total strain less the imposed one."""
+        """The total strain less the imposed one. At a tendon, it is that of the concrete."""
         strain = self.rows @ u
         return strain if self.imposed is None else strain - self.imposed @ context.factors
 
     def respond(self, u: np.ndarray, context: StepContext, state: np.ndarray) -> UniaxialResponse:
+        if self.prestress:
+            return self.prestress.respond(self.law, self.strains(u, context), context, state)
         return self.law(self.strains(u, context), state)
+
+    def own_strains(self, u: np.ndarray, context: StepContext, state: np.ndarray) -> np.ndarray:
+        """Those that the law sees."""
+        strain = self.strains(u, context)
+        return self.prestress.strains(strain, context, state) if self.prestress else strain
 
     def force(self, u: np.ndarray, context: StepContext, state: np.ndarray) -> np.ndarray:
         return self.nodal_forces(u, self.weight * self.respond(u, context, state).stress)
@@ -92,9 +102,9 @@ class Links(Generic[Law]):
     def moduli(
         self, u: np.ndarray, context: StepContext, state: np.ndarray, floor: float | None
     ) -> np.ndarray:
-        strain = self.strains(u, context)
-        stress, slope, _ = self.law(strain, state)
+        stress, slope, _ = self.respond(u, context, state)
         if floor is not None:
+            strain = self.own_strains(u, context, state)
             secant = np.minimum(np.abs(stress) / np.maximum(np.abs(strain), 1e-30), self.law.modulus)
             slope = np.maximum(slope, np.maximum(floor * secant, _LEAST_STIFFNESS * self.law.modulus))
         return slope
@@ -107,7 +117,10 @@ class Links(Generic[Law]):
     def modal_moduli(self, u: np.ndarray, context: StepContext, state: np.ndarray) -> np.ndarray:
         """The initial stiffness, except where contact or steel is lost."""
         stress, slope, _ = self.respond(u, context, state)
-        return self.law.modulus * np.where((stress == 0) & (slope == 0), 1e-12, 1.0)
+        is_lost = (stress == 0) & (slope == 0)
+        if self.prestress:
+            is_lost[self.prestress.points] |= self.prestress.slides
+        return self.law.modulus * np.where(is_lost, 1e-12, 1.0)
 
     def _add(self, matrix: kernels.Matrix, modulus: np.ndarray) -> None:
         indptr, dofs = self.rows.indptr.astype(np.int64), self.rows.indices.astype(np.int64)

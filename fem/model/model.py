@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from fem.case import Case, Monitor
 from fem.case.values import AXES
 from fem.errors import CaseError
+from fem.model.ageing import ageing_of
 from fem.model.body import Body
 from fem.model.bond import Slips
 from fem.model.buckling import Buckling
@@ -35,10 +36,11 @@ class Model:
         self.case, self._problems = case, list[str]()
         self.body = body = Body(case, mesh or build_mesh(case))
         # With faulty bars, go on without them, so that the other mistakes are reported too.
-        bare = case.model_copy(update={"bars": [], "grids": []})
+        bare = case.model_copy(update={"bars": [], "grids": [], "tendons": []})
         bars = self._try(embed, body) or embed(Body(bare, body.mesh))
         slips = Slips(body, bars)
-        solids = build_solids(body, bars)
+        self.ageing = ageing_of(body)
+        solids = build_solids(body, bars, self.ageing)
         stiffest = max(solid.material.elastic[0, 0] for solid in solids)
         supports = self._try(Supports, body, stiffest)
         loads = self._try(Loads, body, solids, bars, slips)
@@ -61,7 +63,7 @@ class Model:
             m.name: row for m, row in zip(case.monitors, monitors, strict=True) if row is not None
         }
         slopes = bar_slopes(body, bars)
-        self.steel = build_steel(body, bars, slopes, slips) if len(bars.area) else None
+        self.steel = build_steel(body, bars, slopes, slips, supports.fixed) if len(bars.area) else None
         self.bonds, self.slip_rows = slips.bonds(), slips.values()
         fixed = supports.fixed.copy()
         fixed[slips.fixed(supports.held)] = True

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fem.case import Case, Concrete, Steel
-from fem.case.materials import Material, crack_model_of, mean_strength
+from fem.case.materials import Material, crack_model_of, mean_strength, tensile_strength_of
 from materials import grades
 from materials.curves import ConcreteLaw, concrete_law
 
@@ -99,6 +99,9 @@ class SteelProperties:
 def steel_properties(table: Steel) -> SteelProperties:
     if table.fy:
         fy, fu, eu = table.fy, table.fu, table.eu
+    elif (table.grade or "").startswith("Y"):
+        fu = round(grades.MEAN_YIELD * tensile_strength_of(table), 6)
+        fy, eu = round(grades.PROOF_RATIO * fu, 6), grades.STRAND_STRAIN
     else:
         assert table.grade
         ratio, strain = grades.DUCTILITY[table.grade[-1]]

@@ -47,7 +47,7 @@ class SecondOrderSolid(Solid):
     ) -> None:
         for which in self._chunks:
             strain = self.strains(u, context, which)
-            changed, change = self.material.take(which).stiffness_change(strain, state[which], floor)
+            changed, change = self.material_in(context, which).stiffness_change(strain, state[which], floor)
             moduli = np.tile(self.material.elastic, (*strain.shape[:2], 1, 1))
             self.elements.add_stiffness(matrix, -moduli, which)
             moduli[changed] += change
@@ -61,6 +61,7 @@ class SecondOrderBars(Links[Law]):
     def __init__(self, straight: Links[Law], slopes: csr_array, dofs: Dofs, initial: np.ndarray) -> None:
         """`slopes` turns values at the nodes into their gradient along the bar at each point."""
         super().__init__(straight.rows, straight.weight, straight.law, straight.imposed, straight._hosts)
+        self.prestress = straight.prestress
         self._slopes, self._dofs, self._initial = slopes, dofs, initial
 
     def strains(self, u: np.ndarray, context: StepContext) -> np.ndarray:

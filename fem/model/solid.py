@@ -31,6 +31,9 @@ class Solid:
     def take(self, which: np.ndarray) -> "Solid":
         return replace(self, elements=self.elements.take(which), material=self.material.take(which))
 
+    def material_in(self, context: StepContext, which: Selection) -> SolidMaterial:
+        return self.material.take(which).at(context.age)
+
     def initial_state(self) -> np.ndarray:
         return self.material.initial_state(*self.elements.volume.shape)
 
@@ -53,7 +56,7 @@ class Solid:
     def stresses(
         self, u: np.ndarray, context: StepContext, state: np.ndarray, which: Selection
     ) -> np.ndarray:
-        return self.material.take(which).stress(self.strains(u, context, which), state[which])
+        return self.material_in(context, which).stress(self.strains(u, context, which), state[which])
 
     def force(self, u: np.ndarray, context: StepContext, state: np.ndarray) -> np.ndarray:
         forces = np.empty(self.elements.dofs.shape)
@@ -80,7 +83,7 @@ class Solid:
 
         def work(which: slice) -> None:
             strain = self.strains(u, context, which)
-            following[which] = self.material.take(which).next_state(strain, state[which])
+            following[which] = self.material_in(context, which).next_state(strain, state[which])
 
         for_each(work, self._chunks)
         return following
@@ -97,7 +100,7 @@ class Solid:
         """Elements that are still linear add nothing, so they are skipped."""
         for which in self._chunks:
             strain = self.strains(u, context, which)
-            changed, change = self.material.take(which).stiffness_change(strain, state[which], floor)
+            changed, change = self.material_in(context, which).stiffness_change(strain, state[which], floor)
             self.elements.add_stiffness(matrix, change, which.start + changed)
 
     def add_modal_stiffness(
@@ -110,7 +113,7 @@ class Solid:
         matrix.values[:] += (1 + self.creep) * own.values
 
     def cracks(self, u: np.ndarray, context: StepContext, state: np.ndarray) -> Cracks:
-        return self.material.cracks(self.strains(u, context, ALL), state)
+        return self.material.at(context.age).cracks(self.strains(u, context, ALL), state)
 
     def crushing(self, state: np.ndarray) -> np.ndarray:
         return self.material.crushing(state)

@@ -9,6 +9,7 @@ from fem.model.integration_points import BarPoints
 from fem.model.laws import bar_law
 from fem.model.links import Links
 from fem.model.loads import imposed_strains
+from fem.model.tendons import Tendons
 from materials.uniaxial import SteelLaw
 from meshes.search import interpolation
 
@@ -21,17 +22,22 @@ def bar_slopes(body: Body, bars: BarPoints) -> csr_array:
     return csr_array(sum(slope.multiply(bars.tangent[:, [axis]]) for axis, slope in enumerate(gradients)))
 
 
-def build_steel(body: Body, bars: BarPoints, slopes: csr_array, slips: Slips) -> Links[SteelLaw]:
-    case = body.case
+def build_steel(
+    body: Body, bars: BarPoints, slopes: csr_array, slips: Slips, fixed: np.ndarray
+) -> Links[SteelLaw]:
+    """`fixed` marks the unknowns that supports hold."""
+    case, tendons = body.case, Tendons(body, bars, fixed)
     tables = [case.materials[table.material] for table in body.reinforcement]
     law = bar_law(tables, bars.owner)
-    rows = body.dofs.along(slopes, bars.tangent) + slips.gradients()
+    rows = body.dofs.along(slopes, bars.tangent) + slips.gradients() + tendons.plate_rows()
     if bars.is_hoop.any():
         shapes, _ = interpolation(body.mesh, bars.element, body.locator.local(bars.element, bars.position))
         curvature = bars.is_hoop / body.widths(bars.element, bars.position) * 2 * np.pi
         rows += body.dofs.along(csr_array(shapes), np.outer(curvature, [1, 0]))
     warming = np.array([imposed_strains(case, part, 1.0, shrinks=False) for part in case.parts])
     expansion = np.array([table.expansion for table in tables])[bars.owner, None]
-    return Links(
+    steel = Links(
         rows, bars.area * bars.length, law, warming[body.parts[bars.element]] * expansion, bars.element
     )
+    steel.prestress = tendons.prestress()
+    return steel

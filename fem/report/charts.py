@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from fem.case import Bar, Case, Grid
+from fem.case import Case
+from fem.case.case import steel_of
 from fem.model.properties import steel_properties
 from fem.report import style
 from fem.report.drawings import Key
@@ -19,9 +20,7 @@ EVENT_NAMES = {"first_crack": "First crack", "first_yield": "First yield"}
 _EVENT_MARKERS = {"first_crack": "o", "first_yield": "s"}
 
 
-def _chart(
-    title: str, height: float, panels: int = 1, right: float = 0.2
-) -> tuple[style.Picture, list[Axes]]:
+def chart(title: str, height: float, panels: int = 1, right: float = 0.2) -> tuple[style.Picture, list[Axes]]:
     figure = style.new_figure(title, height)
     pitch = (style.WIDTH - right) / panels
     row = [style.add_axes(figure, 0.7 + pitch * n, 0.66, pitch - 0.7, height - 1) for n in range(panels)]
@@ -39,7 +38,7 @@ def draw_load_deflection(result: ResultData, column: str, load_case: str) -> sty
         pushes = [phase.name for phase in result.case.phases if phase.push == load_case]
         x = np.where(np.isin(history["phase"], pushes), x, np.nan)
     what, unit = _measured(result.case, column, load_case)
-    figure, (axes,) = _chart(f"Load {load_case} against {what}", 3.2, right=0.7)
+    figure, (axes,) = chart(f"Load {load_case} against {what}", 3.2, right=0.7)
     key: Key = []
     for number, name in enumerate(dict.fromkeys(history["phase"].tolist())):
         rows = np.flatnonzero((history["phase"] == name) & np.isfinite(x))
@@ -112,7 +111,7 @@ def draw_bar(result: ResultData, name: str) -> style.Picture:
     """Strain and any slip in every state, along the most strained line of a bar or grid."""
     assert result.geometry
     bars, stored = result.geometry.bars, states(result)
-    owners: list[Bar | Grid] = [*result.case.bars, *result.case.grids]
+    owners = steel_of(result.case)
     owner = [steel.name for steel in owners].index(name)
     steel = owners[owner]
     worst = np.max([np.abs(state.fields.bar_strain) for state in stored], axis=0)
@@ -121,7 +120,7 @@ def draw_bar(result: ResultData, name: str) -> style.Picture:
     start = ", ".join(f"{value:.5g}" for value in bars.ends[line[0], 0].round(1) + 0.0)
     slips = any(state.fields.bar_slip[line].any() for state in stored)
     title = f"Strain{' and slip' if slips else ''} along {steel.name}, on the line from ({start})"
-    figure, row = _chart(title, 2.3, panels=1 + slips)
+    figure, row = chart(title, 2.3, panels=1 + slips)
     key: Key = []
     for state in stored:
         look = _look(result, state)
@@ -150,7 +149,7 @@ def _look(result: ResultData, state: StoredState) -> dict:
 
 def draw_section(title: str, section: SectionResult, along: str) -> style.Picture:
     spread = section.along[along]
-    figure, row = _chart(title, 2.6, panels=2)
+    figure, row = chart(title, 2.6, panels=2)
     order = np.argsort(spread.position)
     position = np.array(spread.position)[order]
     about = AXES[-len(section.moment) :]  # z alone in a plane model
@@ -172,7 +171,7 @@ def draw_section(title: str, section: SectionResult, along: str) -> style.Pictur
 
 
 def draw_convergence(history: dict[str, np.ndarray]) -> style.Picture:
-    figure, (counts, residuals) = _chart("Convergence of each step", 2.4, panels=2)
+    figure, (counts, residuals) = chart("Convergence of each step", 2.4, panels=2)
     key: Key = []
     for number, name in enumerate(dict.fromkeys(history["phase"].tolist())):
         rows, colour = history["phase"] == name, style.colour(number)

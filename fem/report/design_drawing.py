@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from fem.case import Bar, Case, Grid
+from fem.case import Case
+from fem.case.case import steel_of
 from fem.model.integration_points import BarPoints
 from fem.report import style, text
 from fem.report.checked_phases import CheckedPhase
@@ -109,9 +110,8 @@ def _mark_places(axes: Axes, scene: Scene, check: CheckedPhase) -> Key:
 
 def _governing_lines(case: Case, bars: BarPoints, check: CheckedPhase) -> dict[str, np.ndarray]:
     """For the bars and grids with the widest cracks: the points of the line that holds that crack."""
-    steel: list[Bar | Grid] = [*case.bars, *case.grids]
     found = []
-    for owner, table in enumerate(steel):
+    for owner, table in enumerate(steel_of(case)):
         if (check.widths[bars.owner == owner] > check.crack.width / 2).any():
             point = check.widest_point(bars, bars.owner == owner)
             found.append((check.widths[point], table.name, np.flatnonzero(bars.line == bars.line[point])))

@@ -70,7 +70,11 @@ def _basis(result: ResultData, check: CheckedPhase) -> str:
 def _place(result: ResultData, check: CheckedPhase) -> str:
     assert result.geometry is not None
     crack, family = check.crack, result.geometry.bars.family[check.widest_point(result.geometry.bars)]
-    steel = f'"{crack.bar}"' if family < 0 else f'the {AXES[family]} bars of "{crack.bar}"'
+    steel = (
+        f'"{crack.bar}"'
+        if family < 0 or family == result.case.dim
+        else f'the {AXES[family]} bars of "{crack.bar}"'
+    )
     place = f"The widest crack crosses {steel} at {point(crack.at)}."
     if crack.section and crack.section_at != crack.at:
         beside = point(crack.section_at)

@@ -119,7 +119,7 @@ def draw_steel(axes: Axes, scene: Scene, faint: bool) -> Key:
 
 def polylines(bars: BarPoints, chosen: np.ndarray) -> np.ndarray:
     """The chosen stretches as one list of points in 3D: joined where straight, else parted by NaN."""
-    ends, tangent = in_3d(bars.ends[chosen]), bars.tangent[chosen]
+    ends, tangent = in_3d(bars.ends[chosen]), bars.along[chosen]
     starts = np.ones(len(ends), bool)
     gap = np.linalg.norm(ends[1:, 0] - ends[:-1, 1], axis=1)
     starts[1:] = (gap > 1e-3) | (np.sum(tangent[1:] * tangent[:-1], axis=1) < 1 - 1e-9)

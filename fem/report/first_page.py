@@ -35,7 +35,8 @@ def _cells(listed: ListedCheck, with_reason: bool) -> dict[str, str]:
     check = listed.check
     place = [check.name, point(check.at) if check.at else None]
     # Phases and sections have statements of their own that give the reason.
-    is_explained = listed.source == "combination" and (with_reason or check.utilisation is None)
+    has_statement = listed.source != "combination" and check.kind not in ("deflection", "decompression")
+    is_explained = not has_statement and (with_reason or check.utilisation is None)
     return {
         "Check": check.kind,
         "Utilisation": ABSENT if check.utilisation is None else Number(ratio_text(check.utilisation)),

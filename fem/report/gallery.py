@@ -54,6 +54,12 @@ def pictures(result: ResultData, shown: ResultData, skin: DrawnSurface | None) -
             "cracks": _cracks(shown, skin),
             "contours": _contours(shown, skin),
             "steel": (Plots(result).bars(name) for name in ranked_steel(result)[:_MOST_BARS]),
+            "time": (
+                Plots(result).time(each.name) for each in result.case.monitors[:_MOST] if _has_ages(result)
+            ),
+            "tendons": (
+                Plots(result).tendon(each.name) for each in result.case.tendons[:_MOST] if shown.phases
+            ),
             "sections": _sections(result),
             "modes": _modes(result, skin),
             "convergence": iter([Plots(result).convergence()] if _has_steps(result) else []),
@@ -78,6 +84,10 @@ def _image(figure: Figure) -> Image:
 
 def _has_steps(result: ResultData) -> bool:
     return len(result.history.get("step", [])) > 0
+
+
+def _has_ages(result: ResultData) -> bool:
+    return len(result.history.get("age", [])) > 0
 
 
 def _design(result: ResultData, skin: DrawnSurface) -> dict[str, Iterator[Figure]]:

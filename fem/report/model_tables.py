@@ -75,6 +75,21 @@ def _steel(case: Case) -> TextTable:
         steel = f"grid, {', '.join(layouts)}" + (f", {grid.layers} layers" if grid.layers > 1 else "")
         steel += f"; {text.place(grid.at)}" if grid.at else ""
         rows.append({"Name": grid.name, "Material": grid.material, "Steel": steel, "Bond": "perfect"})
+    for tendon in case.tendons:
+        steel = (
+            f"{tendon.method}-tensioned, {tendon.area:g} mm², {number(tendon.force, 1e-3)} kN in "
+            f"{tendon.case}"
+        )
+        losses = {"friction": tendon.friction, "wobble": tendon.wobble, "draw-in": tendon.draw_in}
+        rows.append(
+            {
+                "Name": tendon.name,
+                "Material": tendon.material,
+                "Steel": steel + "".join(f", {name} {value:g}" for name, value in losses.items() if value),
+                "First line": _points(tendon.points, " to ") + ", as a spline" * (tendon.profile == "spline"),
+                "Bond": "perfect" if tendon.bonded else "none",
+            }
+        )
     return text.table("Reinforcement", rows)
 
 

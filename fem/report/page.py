@@ -10,6 +10,7 @@ from fem.report.design_sheet import design_sheets
 from fem.report.gallery import governing_state, pictures
 from fem.report.stability_table import stability_table
 from fem.report.surface import skin
+from fem.report.time_and_tendons import deflection_table, tendon_table
 from fem.report.viewer import plotly_script, viewer_data
 from fem.results.data import ResultData
 from fem.results.files import atomic
@@ -29,6 +30,7 @@ def render_report(result: ResultData) -> bytes:
     shown, viewer = with_combinations(result, first_page.governing(result)), None
     if surface and surface.geometry.mesh.dim == 3:
         viewer = {"data": viewer_data(shown, surface, governing_state(shown)), "plotly": plotly_script()}
+    service = [name for name, found in result.combinations.items() if found.limit_state == "sls"]
     widths = result_tables.width_table(result)
     page = (
         overview.templates()
@@ -55,6 +57,8 @@ def render_report(result: ResultData) -> bytes:
             steel=result_tables.steel_table(result),
             compression=result_tables.compression_table(result),
             forces=result_tables.force_tables(result),
+            deflections=deflection_table(result),
+            tendons=tendon_table(with_combinations(result, service)),
             stability=stability_table(result),
             frequencies=result_tables.frequency_table(result),
             checks=check_tables(result),

@@ -18,6 +18,7 @@ from fem.report.resistance_curves import draw_resistances
 from fem.report.scene import ABOVE, At, make_scene
 from fem.report.steel_use import draw_bar_utilisation
 from fem.report.surface import DrawnSurface, skin
+from fem.report.time_and_tendons import draw_against_time, draw_tendon
 from fem.results.data import ResultData
 from fem.results.states import StoredState, with_combinations
 
@@ -124,6 +125,22 @@ class Plots:
         along = _choose("along", along, list(sections[name].along)[::-1], "axis in this section")
         return charts.draw_section(f"Section {name} along {along} (end of {phase})", sections[name], along)
 
+    def time(self, monitor: str | None = None) -> Figure:
+        """A monitor against the concrete's age."""
+        names = [each.name for each in self._result.case.monitors]
+        has_ages = len(self._result.history.get("age", [])) > 0
+        figure = (
+            draw_against_time(self._result, _choose("monitor", monitor, names, "monitor"))
+            if has_ages
+            else None
+        )
+        return _drawn(figure, "phase with an age")
+
+    def tendon(self, name: str | None = None) -> Figure:
+        """The force along a tendon at the jack, after friction and draw-in, and in each phase."""
+        names = [each.name for each in self._result.case.tendons]
+        return draw_tendon(self._all, _choose("name", name, names, "tendon"))
+
     def convergence(self) -> Figure:
         """The iterations and the final residual of each step."""
         return charts.draw_convergence(self._steps)
@@ -154,7 +171,7 @@ def ranked_steel(result: ResultData) -> list[str]:
     """The names of the bars and grids, the most strained first."""
     strain: dict[str, float] = {}
     for phase in result.phases.values():
-        for name, bar in phase.bars.items():
+        for name, bar in [each for each in phase.bars.items() if each[0] not in phase.tendons]:
             strain[name] = max(strain.get(name, 0), abs(bar.strain_max), abs(bar.strain_min or 0))
     return sorted(strain, key=lambda name: -strain[name])
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fem.analysis.safety import LEVELS, weakened
 from fem.case import Case, Concrete, Steel
+from fem.case.case import steel_of
 from fem.model.properties import concrete_properties, material_of, steel_properties
 from fem.report import text
 from fem.report.overview import safety_format
@@ -29,8 +30,7 @@ def strengths_table(result: ResultData) -> TextTable:
     if any(found.model_factor is None for _, found in resistances(result)):
         case = case.model_copy(update={"code": case.code.model_copy(update={"annex": "EN"})})
     weaker, rows = weakened(case, method).materials, []
-    used = {part.material for part in case.parts} | {bar.material for bar in case.bars}
-    used |= {grid.material for grid in case.grids}
+    used = {part.material for part in case.parts} | {table.material for table in steel_of(case)}
     for name in [
         name for name in case.materials if name in used and (is_ultimate or any(resistances(result)))
     ]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fem.analysis.safety import LEVELS, weakened
+from fem.case.case import steel_of
 from fem.checks.development import yield_strengths
 from fem.report import style, text
 from fem.report.drawings import Key, draw_body, polylines
@@ -79,7 +80,7 @@ def steel_table(result: ResultData) -> TextTable:
         return text.table("", [])
     (words, stress, fy), bars, case = found, result.geometry.bars, result.case
     mass, used, rows = _DENSITY * bars.area * bars.length, np.abs(stress).max(axis=0) / fy, []
-    names = [bar.name for bar in case.bars] + [grid.name for grid in case.grids]
+    names = [table.name for table in steel_of(case)]
     for owner in np.unique(bars.owner):
         own = np.flatnonzero(bars.owner == owner)
         # Of points that all yield, the middle one.

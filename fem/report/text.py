@@ -103,4 +103,4 @@ def plain(value: Any) -> str:
 def total_force(case: Case, load_case: str) -> float | None:
     """The resultant in N at factor 1, where the load case consists of forces alone."""
     forces = [load.force or [] for load in case.loads if load.case == load_case]
-    return (math.hypot(*map(sum, zip(*forces, strict=True))) or None) if all(forces) else None
+    return (math.hypot(*map(sum, zip(*forces, strict=True))) or None) if forces and all(forces) else None

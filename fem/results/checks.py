@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fem.results.combinations import Check, Outcome, severity
 from fem.results.data import ResultData
+from fem.results.deflections import Deflection, deflections
 from fem.results.summary import PhaseResult, has_failed
 
 
@@ -24,6 +25,9 @@ def all_checks(result: ResultData) -> list[ListedCheck]:
     for name, phase in result.phases.items():
         if phase.verdict and not has_failed(phase):
             found.append(ListedCheck("phase", name, crack_check(phase)))
+    for table in [each for each in result.case.phases if each.decompression and each.name in result.phases]:
+        found.append(ListedCheck("phase", table.name, decompression_check(result.phases[table.name])))
+    found += [ListedCheck("phase", each.phase, _deflection_check(each)) for each in deflections(result)]
     for name, figures in result.section_checks.items():
         found += [ListedCheck("section", name, check) for check in _of_section(figures)]
     return found
@@ -64,6 +68,35 @@ def crack_check(phase: PhaseResult) -> Check:
         name=verdict.bar,
         at=crack.at if crack and decides and crack.bar == verdict.bar else None,
         reason=reason,
+    )
+
+
+def decompression_check(phase: PhaseResult) -> Check:
+    stresses = {
+        name: each.concrete_stress for name, each in phase.tendons.items() if each.concrete_stress is not None
+    }
+    if not stresses or not phase.completed:
+        reason = "No bonded tendon could be checked under the whole load."
+        return Check(kind="decompression", status="inconclusive", reason=reason)
+    name = max(stresses, key=lambda name: stresses[name])
+    state = "is cracked or in tension" if stresses[name] > 0 else "stays compressed"
+    return Check(
+        kind="decompression",
+        status="fail" if stresses[name] > 0 else "pass",
+        name=name,
+        at=phase.tendons[name].at,
+        reason=f'The concrete within 25 mm of "{name}" {state}, with {stresses[name]:.2f} MPa at the most.',
+    )
+
+
+def _deflection_check(found: Deflection) -> Check:
+    when = f'after phase "{found.since}"' if found.since else "in all"
+    return Check(
+        kind="deflection",
+        status="pass" if found.value <= found.limit else "fail",
+        utilisation=found.value / found.limit,
+        name=found.monitor,
+        reason=f"It moves by {found.value:.3g} mm {when}, and the limit is {found.limit:.3g} mm.",
     )
 
 

@@ -16,7 +16,7 @@ class Check(BaseModel):
 
     kind: str
     """The mode of failure or "anchorage", or "strength" if nothing shows a mode. In service it is
-    "crack width" or "deflection", or "service" if the analysis gave no result."""
+    "crack width", "deflection" or "decompression", or "service" if the analysis gave no result."""
     status: Status
     """"pass", "fail" or "inconclusive"."""
     utilisation: float | None = None

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fem.case import Bar, Case, Grid
+from fem.case import Case
+from fem.case.case import steel_of
 from fem.model.integration_points import Geometry
 from fem.results.crack_results import BarResult, CrackResults, CrackWidth
 from fem.results.fields import Fields
@@ -24,8 +25,7 @@ def extremes(case: Case, geometry: Geometry, fields: Fields) -> CrackResults:
         localised=bool(fields.cracking.max() >= LOCALISED),
     )
     bars = {}
-    steel: list[Bar | Grid] = [*case.bars, *case.grids]
-    for owner, table in enumerate(steel):
+    for owner, table in enumerate(steel_of(case)):
         if not len(points := np.flatnonzero(geometry.bars.owner == owner)):
             continue
         point = points[np.argmax(fields.bar_strain[points])]

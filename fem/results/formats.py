@@ -12,6 +12,7 @@ from fem.errors import CaseError
 from fem.results.checks import overall_verdict
 from fem.results.combinations import CombinationResult
 from fem.results.data import ResultData
+from fem.results.deflections import deflections
 from fem.results.summary import PhaseResult
 
 FORMAT = 2
@@ -58,6 +59,7 @@ def summarise(result: ResultData) -> dict[str, Any]:
     optional = {
         "combinations": {name: _combination(found) for name, found in result.combinations.items()},
         "envelope": {name: each.model_dump(exclude_none=True) for name, each in result.envelope.items()},
+        "deflections": [found._asdict() for found in deflections(result)],
         "events": {name: event.model_dump() for name, event in result.events.items()},
         "section_checks": result.section_checks,
         "materials": {
@@ -81,7 +83,7 @@ def summarise(result: ResultData) -> dict[str, Any]:
 
 
 def _phase(phase: PhaseResult) -> dict[str, Any]:
-    empty = {key for key in ("sections", "frequencies") if not getattr(phase, key)}
+    empty = {key for key in ("sections", "frequencies", "tendons") if not getattr(phase, key)}
     return phase.model_dump(exclude_none=True, exclude=empty)
 
 

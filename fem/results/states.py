@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fem.case.case import steel_of
 from fem.model.integration_points import Geometry
 from fem.results.data import ResultData
 from fem.results.fields import Fields
@@ -52,7 +53,7 @@ def design_widths(result: ResultData, name: str) -> np.ndarray | None:
     phase = result.phases[name]
     if result.geometry is None or not len(phase.fields.design_width) or has_failed(phase):
         return None
-    names = [bar.name for bar in result.case.bars] + [grid.name for grid in result.case.grids]
+    names = [table.name for table in steel_of(result.case)]
     unchecked = [each in phase.bars and phase.bars[each].design_width is None for each in names]
     return np.where(np.array(unchecked)[result.geometry.bars.owner], np.nan, phase.fields.design_width)
 

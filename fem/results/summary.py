@@ -7,6 +7,7 @@ from pydantic import BaseModel, PrivateAttr
 from fem.results.anchorage_results import Anchorage
 from fem.results.crack_results import CrackResults
 from fem.results.fields import Fields
+from fem.results.tendons import TendonResult
 
 FailureMode = Literal["bending", "shear", "crushing", "buckling"]
 
@@ -112,6 +113,10 @@ class PhaseResult(CrackResults):
     """False if the run ended within this phase."""
     factors: dict[str, float]
     """The factor of each load case."""
+    age: float | None = None
+    """The concrete's age in days. None in a case without [time](time.md)."""
+    tendons: dict[str, TendonResult] = {}
+    """The forces in each [tendon](prestress.md)."""
     steps: int
     """The number of converged steps."""
     iterations: int

@@ -1,0 +1,92 @@
+"""`[[tendons]]`."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fem.case.materials import Steel, tensile_strength_of
+from fem.case.values import (
+    AnyCase,
+    Area,
+    Diameter,
+    Flag,
+    Force,
+    Length,
+    Name,
+    Number,
+    Size,
+    Table,
+    Vector,
+    measured_in,
+    within,
+)
+from materials.grades import PROOF_RATIO
+
+_MOST_STRESS = 0.99  # of the yield strength
+_POST_ONLY = {"friction": 0.0, "wobble": 0.0, "draw_in": 0.0, "plate": None, "bonded": True}
+
+
+class Tendon(Table):
+    """A [prestressing tendon](prestress.md), or several on one line. It may lie anywhere inside the parts."""
+
+    name: Name = ""
+    """Its name in results and messages. Default: `tendon1`, `tendon2` and so on."""
+    material: Name
+    """The name of a steel, such as one with `grade = "Y1860"`."""
+    points: Annotated[list[Vector], Field(min_length=2)]
+    """Points on its axis, in order from the start."""
+    profile: Annotated[Literal["straight", "spline"], AnyCase] = "straight"
+    """`"straight"` joins the points by lines. `"spline"` runs smoothly through them, and never beyond the
+    highest or the lowest. Three points with the lowest in the middle give a parabola."""
+    area: Annotated[Area, within(1, 1e6, "mm^2")]
+    """The cross-section of all its steel."""
+    force: Annotated[Force, Field(gt=0)]
+    """The force at the jack, or in the bed before release."""
+    case: Annotated[Name, Field(min_length=1)]
+    """The load case whose factor applies that force. It needs no other load."""
+    method: Annotated[Literal["post", "pre"], AnyCase] = "post"
+    """`"post"` is stressed against the concrete, and `"pre"` is released into it."""
+    bonded: Flag = True
+    """A post-tensioned tendon is grouted after the phase that first applies it. `false` leaves it free to
+    slide."""
+    jack: Annotated[list[Annotated[Literal["start", "end"], AnyCase]], Field(min_length=1)] = ["start"]
+    """The ends that are stressed, in turn: `"start"`, `"end"` or both, in a list."""
+    friction: Annotated[Number, within(0, 1)] = 0.0
+    """The coefficient μ of EN 1992-1-1 Eq. 5.45."""
+    wobble: Annotated[Number, within(0, 0.1)] = 0.0
+    """The unintended angle k of that equation, in rad per metre."""
+    draw_in: Annotated[Length, within(0, 100, "mm")] = 0.0
+    """The slip of the wedges at each jack."""
+    relaxation: Annotated[float, measured_in("%"), within(0, 10, "%")] = 2.5
+    """The loss ρ1000 after 1,000 hours, of low-relaxation steel. It acts only when a phase has an `age`."""
+    plate: Size | None = None
+    """The side of the square that an anchor bears on. In 2D it spans the thickness. Default: large enough for
+    a pressure of 0.4 `fc`, as far as the concrete allows."""
+    diameter: Diameter | None = None
+    """For bond: that of one strand if pre-tensioned, and else of the bundle. Default: 12.5, or 1.6
+    √`area`."""
+    sr_max: Annotated[Length, within(1, 1e5, "mm")] | None = None
+    """The crack spacing s_r,max behind the [crack widths](crack-widths.md). Default: derived."""
+
+    def _mistakes(self) -> Iterator[str]:
+        for index, (start, end) in enumerate(pairwise(self.points), start=1):
+            if len(start) == len(end) and math.dist(start, end) < 1e-6:
+                yield f"points[{index}]: repeats the point before it. Move it."
+        if len(set(self.jack)) < len(self.jack):
+            yield "jack: names an end twice. Give each once."
+        for key, default in _POST_ONLY.items() if self.method == "pre" else ():
+            if getattr(self, key) != default:
+                yield f'{key}: is for method = "post". Remove it, and give the force before release.'
+
+
+def overstress(key: str, tendon: Tendon, steel: Steel) -> Iterator[str]:
+    """A force that the steel cannot take, which is most often a slip in a unit."""
+    proof = steel.fy or PROOF_RATIO * tensile_strength_of(steel)
+    if (stress := tendon.force / tendon.area) > _MOST_STRESS * proof:
+        yield (
+            f"{key}.force: stresses the steel to {stress:.4g} MPa, and it yields at {proof:.4g}. Check the "
+            "force, the area of all strands, and the material."
+        )

@@ -1,0 +1,118 @@
+"""Deflection against time, and the tendons' forces with their losses."""
+
+import numpy as np
+
+from fem.case import Steel
+from fem.model.tendon_profile import stressing
+from fem.model.tendons import tendon_points
+from fem.report import style, text
+from fem.report.charts import chart
+from fem.report.drawings import Key
+from fem.report.text import TextTable, fixed, number, point
+from fem.results.checks import ratio_text
+from fem.results.data import ResultData
+from fem.results.deflections import deflections
+from fem.results.states import states
+
+_DAYS = {
+    1: "1 day",
+    7: "7 days",
+    28: "28 days",
+    91: "3 months",
+    365: "1 year",
+    1826: "5 years",
+    18262: "50 years",
+}
+
+
+def draw_against_time(result: ResultData, monitor: str) -> style.Picture:
+    """On a logarithmic axis. Pushes are left out, as they would dwarf the rest."""
+    history = result.history
+    figure, (axes,) = chart(f"Monitor {monitor} against the concrete's age", 3.0)
+    x, y = np.log10(history["age"]), history[f"monitor:{monitor}"]
+    key: Key = []
+    for index, phase in enumerate(result.case.phases):
+        if len(rows := np.flatnonzero(history["phase"] == phase.name)) and not phase.push:
+            rows = np.r_[max(rows[0] - 1, 0), rows]
+            look: dict = {"color": style.colour(index), "linewidth": 1.4, "marker": "o", "markersize": 2.2}
+            key.append((axes.plot(x[rows], y[rows], **look)[0], phase.name))
+    ticks = {
+        np.log10(days): label
+        for days, label in _DAYS.items()
+        if -0.1 < np.log10(days) - x[0] < np.ptp(x) + 0.1
+    }
+    ticks = ticks if len(ticks) > 1 else {each: f"{10**each:.4g} days" for each in x[[0, -1]]}
+    axes.set_xticks(list(ticks), list(ticks.values()))
+    is_rotation = any(each.rotation for each in result.case.monitors if each.name == monitor)
+    style.label_axes(axes, "Age", "Rotation (rad)" if is_rotation else "Displacement (mm)")
+    style.add_legend(figure, key)
+    return figure
+
+
+def deflection_table(result: ResultData) -> TextTable:
+    rows = (
+        {
+            "Monitor": found.monitor,
+            "Deflection": f"after {found.since}" if found.since else "in all",
+            "Largest in": found.phase,
+            "Value (mm)": number(found.value, digits=3),
+            "Limit (mm)": number(found.limit, digits=3),
+            "Utilisation": text.Number(ratio_text(found.value / found.limit)),
+        }
+        for found in deflections(result)
+    )
+    note = "The limits are span / 500 for the increment and span / 250 in all, by EN 1992-1-1 7.4.1."
+    return text.table("Deflection under lasting load", rows, note)
+
+
+def draw_tendon(result: ResultData, name: str) -> style.Picture:
+    assert result.geometry
+    bars = result.geometry.bars
+    tendon, points = next(each for each in tendon_points(result.case, bars) if each[0].name == name)
+    steel, x = result.case.materials[tendon.material], bars.distance[points]
+    assert isinstance(steel, Steel)
+    figure, (axes,) = chart(f"Force along {name}", 3.0)
+    jacked, seated = stressing(name, tendon, steel.E, bars.length[points], bars.along[points])
+    guides = [
+        ("At the jack" if tendon.method == "post" else "In the bed", np.full(len(x), tendon.force), ":")
+    ]
+    guides += [("After friction", jacked, "--")] * bool(tendon.friction)
+    guides += [("After draw-in", seated, "-.")] * bool(tendon.draw_in)
+    key: Key = [
+        (axes.plot(x, force / 1e3, line, color=style.INK, linewidth=0.8, zorder=3)[0], label)
+        for label, force, line in guides
+    ]
+    pushes = [phase.name for phase in result.case.phases if phase.push]
+    for state in [each for each in states(result) if each.at_peak or each.phase not in pushes]:
+        if (force := state.fields.bar_stress[points] * tendon.area / 1e3).max() > 1e-4 * tendon.force:
+            colour = style.colour(list(result.phases).index(state.phase))
+            key.append((axes.plot(x, force, color=colour, linewidth=1.3)[0], state.label))
+    style.label_axes(axes, "Distance from the start (mm)", "Force (kN)")
+    axes.set_xlim(0, bars.length[points].sum())
+    style.add_legend(figure, key)
+    return figure
+
+
+def tendon_table(result: ResultData) -> TextTable:
+    tendons = {tendon.name: tendon for tendon in result.case.tendons}
+    rows = (
+        {
+            "Phase": label,
+            "Tendon": name,
+            "Least (kN)": fixed(found.force_min, 1, 1e-3),
+            "Mean (kN)": fixed(found.force_mean, 1, 1e-3),
+            "Largest (kN)": fixed(found.force_max, 1, 1e-3),
+            "Mean loss (%)": fixed(1 - found.force_mean / tendons[name].force, 1, 100),
+            "Concrete (MPa)": fixed(found.concrete_stress, 2),
+            "At": point(found.at),
+        }
+        for label, phase in result.phases.items()
+        for name, found in phase.tendons.items()
+        if phase.factors.get(tendons[name].case) and not phase.peak
+    )
+    note = (
+        "The loss is from the force at the jack, and load gives some of it back. The concrete's stress "
+        "is the "
+        "largest within 25 mm of a bonded tendon: above zero, it is decompressed."
+    )
+    return text.table("Tendon forces", rows, note)
