@@ -20,6 +20,7 @@ if _typing.TYPE_CHECKING:
         Bar,
         BondTable,
         Case,
+        Circle,
         Code,
         Combination,
         Concrete,
@@ -33,6 +34,7 @@ if _typing.TYPE_CHECKING:
         Monitor,
         Part,
         Phase,
+        Pressure,
         Refine,
         Repeat,
         Scatter,
@@ -49,10 +51,11 @@ if _typing.TYPE_CHECKING:
     from fem.studies.sweep import sweep
 
 __all__ = [
-    "Analysis", "Bar", "BondTable", "CantileverSlab", "Case", "CaseError", "Code", "Combination", "Concrete",
-    "Elastic", "Extrude", "Grid", "GridBars", "Load", "Mass", "Mesh", "Monitor", "Part", "Phase", "Refine",
-    "Repeat", "Result", "Scatter", "Section", "SectionCheck", "Steel", "Support", "Tendon",
-    "UserMaterial", "assess_slab", "codes", "load_results", "material_point", "mesh_study", "run", "sweep",
+    "Analysis", "Bar", "BondTable", "CantileverSlab", "Case", "CaseError", "Circle", "Code", "Combination",
+    "Concrete", "Elastic", "Extrude", "Grid", "GridBars", "Load", "Mass", "Mesh", "Monitor", "Part", "Phase",
+    "Pressure", "Refine", "Repeat", "Result", "Scatter", "Section", "SectionCheck", "Steel", "Support",
+    "Tendon", "UserMaterial", "assess_slab", "codes", "load_results", "material_point", "mesh_study", "run",
+    "sweep",
 ]  # fmt: skip
 
 _HOMES = {

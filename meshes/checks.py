@@ -1,5 +1,7 @@
 """Turning cells the right way round, and refusing meshes that would give wrong answers."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -8,6 +10,9 @@ from meshes.mapping import adjugate
 from meshes.mesh import Block, ElementMesh, area_vectors, boundary, entities, tangents
 from meshes.mesh_error import MeshError, point_text
 from meshes.search import Locator
+
+_NARROW = 0.04  # of a face's size
+_VOLUME_ERROR = 1e-3
 
 
 def determinants(cell: Cell, coordinates: np.ndarray, xi: np.ndarray) -> np.ndarray:
@@ -120,3 +125,50 @@ def check_connected(mesh: ElementMesh) -> None:
 
 def _nodes_of(mesh: ElementMesh, elements: np.ndarray) -> np.ndarray:
     return np.unique(np.concatenate([nodes.ravel() for _, _, nodes in mesh.by_block(elements)]))
+
+
+def straighten_tangled(mesh: ElementMesh, at_nodes: bool = True) -> None:
+    """Following a tight curve can turn a cell inside out; such cells get straight edges."""
+    for _ in range(10):
+        moved = False
+        for block in [block for block in mesh.blocks if block.cell.order == 2]:
+            cell = block.cell
+            places = np.vstack([cell.nodes, cell.points]) if at_nodes else cell.points
+            jacobians = determinants(cell, mesh.nodes[block.nodes], places)
+            tangled = block.nodes[jacobians.min(axis=1) < 0.05 * jacobians.mean(axis=1)]
+            straight = cell.with_order(1).shape(cell.nodes)
+            mesh.nodes[tangled] = straight @ mesh.nodes[tangled[:, : cell.corners]]
+            moved |= len(tangled) > 0
+        if not moved:
+            return
+
+
+def has_volume(mesh: ElementMesh, volume: float) -> bool:
+    """Whether the cells fill a solid of this volume. A coarse mesh cuts corners off its curves."""
+    own = sum(
+        (determinants(b.cell, mesh.nodes[b.nodes], b.cell.points) @ b.cell.weights).sum() for b in mesh.blocks
+    )
+    return bool(
+        abs(own / volume - 1) < (_VOLUME_ERROR if mesh.blocks[0].cell.order == 2 else 30 * _VOLUME_ERROR)
+    )
+
+
+class Gap(NamedTuple):
+    width: float
+    at: np.ndarray
+    parts: list[int]
+
+
+def narrow_gap(locator: Locator) -> Gap | None:
+    """One between two outer faces that is far narrower than they are wide."""
+    mesh = locator.mesh
+    for faces in boundary(mesh):
+        centres, normals = _face_normals(mesh, faces.cell, faces.nodes)
+        reach = _NARROW * np.ptp(mesh.nodes[faces.nodes], axis=1).max(axis=1, keepdims=True) * normals
+        beyond, _ = locator.find(centres + reach)
+        for row in np.flatnonzero((beyond >= 0) & (beyond != faces.elements)):
+            _, start, _, element = locator.cut(centres[row], centres[row] + reach[row])
+            if (other := element != faces.elements[row]).any():
+                parts = mesh.parts_of(np.array([faces.elements[row], beyond[row]])).tolist()
+                return Gap(float(start[other][0] * np.linalg.norm(reach[row])), centres[row], parts)
+    return None

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from meshes.mesh import TOLERANCE, ElementMesh, entities
+from meshes.mesh import ElementMesh, entities
 from meshes.places import Region, select
 from meshes.search import Locator
 
 
 def conforms(mesh: ElementMesh, place: Region) -> bool:
     """Whether whole cells, faces, edges or nodes make up all of the place that lies in the mesh."""
-    tolerance = TOLERANCE * mesh.extent
+    tolerance = mesh.tolerance
     start, end = np.maximum(place.low, mesh.nodes.min(axis=0)), np.minimum(place.high, mesh.nodes.max(axis=0))
     if (start > end + tolerance).any():
         return True
-    found, dim = select(mesh, place), (end - start > tolerance).sum()
+    found, dim = select(mesh, place, whole=True), (end - start > tolerance).sum()
     if dim == 1:
         pieces = Locator(mesh).cut(start, end)
         length = np.linalg.norm(end - start) * (pieces.t1 - pieces.t0).sum()

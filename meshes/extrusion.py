@@ -6,13 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from meshes.cells import CELLS
-from meshes.checks import check_connected, oriented
+from meshes.checks import check_connected, oriented, straighten_tangled
 from meshes.counting import Count, count_grid, total
+from meshes.curves import arc_of
 from meshes.layout import lay_out, stations_along
 from meshes.mesh import Block, ElementMesh, with_order, without_unused_nodes
 from meshes.mesh_error import overlap_error
 from meshes.places import Region
-from meshes.shapes import Prism, other_axes, tolerance_of
+from meshes.shapes import Prism, distinct, other_axes, tolerance_of
 from meshes.sizing import Sizing
 from meshes.structured import mesh_layout
 from meshes.unstructured import mesh_section
@@ -26,7 +27,8 @@ class Sweep:
         self._axis, tolerance = prisms[0].axis, tolerance_of(prisms)
         axes = other_axes(self._axis)
         self._section = prisms, [place.on_axes(axes) for place in places], sizing.on_axes(axes)
-        self._layout = lay_out(*self._section, tolerance)
+        self._is_curved = any(prism.bulges for prism in prisms)
+        self._layout = None if self._is_curved else lay_out(*self._section, tolerance)
         self._layers: list[tuple[float, float]] = []  # between neighbouring edges along the axis
         if prisms[0].span:
             spans = np.array([prism.span for prism in prisms])
@@ -53,7 +55,11 @@ class Sweep:
         levels = np.unique(np.concatenate([np.linspace(a, b, n + 1) for a, b, n in runs])) if runs else None
         mesh = oriented(_sweep(section, self._prisms, levels))
         check_connected(mesh)
-        return with_order(mesh, self._order)
+        mesh = with_order(mesh, self._order)
+        if self._is_curved and self._order == 2:
+            _bend_to_arcs(mesh, self._prisms)
+            straighten_tangled(mesh, at_nodes=False)
+        return mesh
 
     def _divisions(self) -> list[list[float]]:
         """Per prism, the columns and rows of a grid as large as the mesh of its cross-section."""
@@ -62,7 +68,7 @@ class Sweep:
         sizing, divisions = self._section[2], []
         even = sizing.scaled(1 / sizing.size)
         for prism in self._prisms:
-            outline = prism.rings[0] / sizing.size
+            outline = prism.polygon.rings[0] / sizing.size
             columns = np.ceil(np.ptp(outline, axis=0).max())
             refinement_ratio = even.refinement_ratio(outline.min(axis=0), outline.max(axis=0))
             divisions.append([columns, prism.area / sizing.size.prod() * refinement_ratio / columns + 1])
@@ -84,6 +90,24 @@ def _sweep(section: ElementMesh, prisms: Sequence[Prism], levels: np.ndarray | N
     if levels is not None:
         points = np.insert(np.tile(points, (len(levels), 1)), prisms[0].axis, levels.repeat(count), axis=1)
     return without_unused_nodes(ElementMesh(points, sorted(blocks, key=lambda block: block.part)))
+
+
+def _bend_to_arcs(mesh: ElementMesh, prisms: Sequence[Prism]) -> None:
+    """Move the middle node of each edge between neighbouring corners on an arc onto that arc."""
+    axes, tolerance = other_axes(prisms[0].axis), tolerance_of(prisms)
+    edges = np.vstack([b.nodes[:, edge.nodes] for b in mesh.blocks for edge in b.cell.edges])
+    ends = mesh.nodes[edges[:, :2]][..., axes] @ [1, 1j]
+    for segment in np.vstack([loop for prism in prisms for loop in prism.loops]):
+        if found := arc_of(segment):
+            centre, middle = found[0] @ [1, 1j], (segment[1] - found[0]) @ [1, 1j]
+            turns, radius = np.angle((ends - centre) / middle), abs(middle)
+            on_arc = (np.abs(np.abs(ends - centre) - radius) < tolerance) & (
+                np.abs(turns) < found[1] / 2 + tolerance / radius
+            )
+            order = np.searchsorted(distinct(turns[on_arc], 1e-9), turns - 2e-9)
+            chosen = on_arc.all(axis=1) & (np.abs(order[:, 0] - order[:, 1]) == 1)
+            bent = centre + middle * np.exp(1j * turns[chosen].mean(axis=1))
+            mesh.nodes[np.ix_(edges[chosen, 2], axes)] = np.column_stack([bent.real, bent.imag])
 
 
 def _owners(centres: np.ndarray, prisms: Sequence[Prism], levels: np.ndarray | None) -> np.ndarray:

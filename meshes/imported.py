@@ -1,21 +1,32 @@
-"""A user's Gmsh script or mesh, as a clean mesh whose parts are physical groups."""
+"""A user's Gmsh script or finished mesh, as a clean mesh whose parts are groups."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from meshes import checks
 from meshes.cells import Cell
-from meshes.mesh import TOLERANCE, Block, ElementMesh, label_rows, pad_rows, with_order, without_unused_nodes
+from meshes.foreign import SUFFIXES, CellSets, read_foreign
+from meshes.mesh import (
+    TOLERANCE,
+    Block,
+    ElementMesh,
+    entities,
+    label_rows,
+    pad_rows,
+    with_order,
+    without_unused_nodes,
+)
 from meshes.mesh_error import MeshError, overlap_error, point_text, unknown_group
 from meshes.places import Place, Region
 from meshes.safe_copies import checked_copy
-from meshes.session import Gmsh, Reader, attempt, generate, session
+from meshes.session import Gmsh, Reader, attempt, generate, read_in_mm, session
 from meshes.sizing import Sizing
+from meshes.tetrahedra import following_curves, resolve_curves
 from meshes.unstructured import Entity, limit_sizes
 
 _ENTITIES = ["Point", "Curve", "Surface", "Volume"]
@@ -24,53 +35,97 @@ _ENTITIES = ["Point", "Curve", "Surface", "Volume"]
 @dataclass(frozen=True, eq=False)
 class MeshFile:
     path: Path
-    parts: Sequence[str]  # each part's group
+    parts: Sequence[str]  # each part's group; a lone part with none takes all cells
     dim: int
     order: int
     scale: float = 1.0
     size: float | None = None  # this and the refinements are in scaled units, and for scripts only
     refinements: Sequence[tuple[Place, float]] = ()
+    bars: Sequence[str] = ()  # the groups of curves that bars follow
 
     def mesh(self, allow: Callable[[float], None] = lambda elements: None) -> ElementMesh:
         """`allow` is told how many elements to expect, and raises if that is too many."""
+        if self.path.suffix.lower() in SUFFIXES:
+            return self._checked(read_foreign(self.path), allow, False)
+        if self.path.suffix.lower() != ".geo":
+            return self._through_gmsh(allow, None)[0]
+        return following_curves(lambda per_circle: self._through_gmsh(allow, per_circle))
+
+    def _through_gmsh(
+        self, allow: Callable[[float], None], per_circle: int | None
+    ) -> tuple[ElementMesh, float | None]:
+        """With the volume of the geometry, if the mesh is ours and OpenCASCADE knows it."""
+        volume = None
         with checked_copy(self.path, ".msh", ".geo") as copy, session() as gmsh:
+            read_in_mm(gmsh, copy.parent)
             _open(gmsh, copy, self.path.name)
             groups = _physical_groups(gmsh)
-            self._check_groups(gmsh, groups)
+            self._check_groups(
+                gmsh.model.getDimension(), {name: {d for d, _ in own} for name, own in groups.items()}
+            )
             meshed = len(gmsh.model.mesh.getElementTypes(self.dim)) > 0
-            if copy.suffix == ".geo" and (self.size or self.refinements or not meshed):
+            if copy.suffix == ".geo" and (self.size or self.refinements or not meshed or per_circle):
                 self._set_sizes(gmsh, groups)
+                resolve_curves(gmsh, per_circle, (self.size or 0) / self.scale)
                 _mesh_script(gmsh, self.dim, self.order, allow)
-            mesh = self._read(gmsh, groups)
+                if (bodies := gmsh.model.occ.getEntities(self.dim)) == gmsh.model.getEntities(self.dim):
+                    volume = sum(abs(gmsh.model.occ.getMass(*body)) for body in bodies) * self.scale**self.dim
+            found = _cell_sets(gmsh, groups)
+        return self._checked(found, allow, copy.suffix == ".geo"), volume
+
+    def _checked(self, found: CellSets, allow: Callable[[float], None], is_script: bool) -> ElementMesh:
+        mesh = self._read(found)
         allow(mesh.element_count)
         checks.check_extent(mesh.extent)
         mesh = checks.oriented(with_order(mesh, self.order))
+        if is_script:
+            checks.straighten_tangled(mesh)
         checks.check_cells(mesh)
         checks.check_unfolded(mesh)
         checks.check_joined(mesh)
         checks.check_connected(mesh)
-        return mesh
+        return replace(mesh, curves=self._curves(found))
 
-    def _check_groups(self, gmsh: Gmsh, groups: dict[str, list[Entity]]) -> None:
-        if (dim := gmsh.model.getDimension()) != self.dim:
+    def _check_groups(self, dim: int, groups: dict[str, set[int]]) -> None:
+        """`groups` has the dimensions that each holds."""
+        if dim != self.dim:
             cure = "Put its surfaces or volumes in physical groups, and give thickness only to 2D parts"
             holds = f"{dim}D geometry" if dim > 0 else "no geometry"
             raise MeshError(f"{self.path.name} holds {holds}, but the case is {self.dim}D. {cure}.")
-        solid = [name for name, members in groups.items() if any(d == self.dim for d, _ in members)]
+        solid = [name for name, dims in groups.items() if dim in dims]
         for part, name in enumerate(self.parts):
-            if name not in solid:
+            if name and name not in solid:
                 raise MeshError(unknown_group(name, solid, f"Physical {_ENTITIES[dim]}"), part, "group")
+
+    def _curves(self, found: CellSets) -> dict[str, np.ndarray]:
+        """They need not be part of the mesh. If a bar names no curve, all are given, for its error."""
+        lines = {name: [rows for cell, rows in own if cell.dim == 1] for name, own in found.groups.items()}
+        names = (
+            self.bars
+            if all(lines.get(name) for name in self.bars)
+            else [name for name in lines if lines[name]]
+        )
+        nodes, curves = found.nodes[:, : self.dim] * self.scale, {}
+        for name in names:
+            points = [
+                nodes[rows[:, [0, 2, 1]]]
+                if rows.shape[1] == 3
+                else np.insert(nodes[rows], 1, nodes[rows].mean(axis=1), axis=1)
+                for rows in lines[name]
+            ]
+            curves[name] = np.vstack(points)
+        return curves
 
     def _set_sizes(self, gmsh: Gmsh, groups: dict[str, list[Entity]]) -> None:
         finer = []
         for i, (place, size) in enumerate(self.refinements):
             if isinstance(place, Region):
                 region = place.scaled(1 / self.scale)
-            elif place in groups:
+            elif isinstance(place, str) and place in groups:
                 corners = np.reshape([gmsh.model.getBoundingBox(*e) for e in groups[place]], (-1, 3))
                 region = Region(corners.min(axis=0), corners.max(axis=0))
             else:
-                raise MeshError(unknown_group(place, groups), field=f"refine[{i}].at")
+                raise MeshError(unknown_group(str(place), groups), field=f"refine[{i}].at")
             finer.append((region, np.array([size / self.scale])))
         if finer and len(gmsh.model.mesh.field.list()):
             raise MeshError(
@@ -80,21 +135,32 @@ class MeshFile:
             extent = np.ptp(np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3)), axis=0).max()
             limit_sizes(gmsh, Sizing(np.array([self.size / self.scale if self.size else extent]), finer), [])
 
-    def _read(self, gmsh: Gmsh, groups: dict[str, list[Entity]]) -> ElementMesh:
-        reader = Reader(gmsh)
-        nodes = reader.nodes * self.scale
+    def _read(self, found: CellSets) -> ElementMesh:
+        nodes = found.nodes * self.scale
         if not np.isfinite(nodes).all():
             raise MeshError(f"{self.path.name} has coordinates that are not numbers. Export it again.")
+        if self.path.suffix.lower() in SUFFIXES:
+            dims = {name: {cell.dim for cell, _ in own} for name, own in found.groups.items()}
+            self._check_groups(max((cell.dim for cell, _ in found.cells), default=0), dims)
         blocks = []
         for part, name in enumerate(self.parts):
-            cells = reader.cells(self.dim, [tag for dim, tag in groups[name] if dim == self.dim])
-            if not cells:
+            if not (cells := _by_cell(found.groups[name] if name else found.cells, self.dim)):
                 raise MeshError("holds no elements. Mesh it in Gmsh.", part, "group")
             blocks += [Block(cell, _without_repeats(cell, rows), part) for cell, rows in cells.items()]
-        for cell, rows in reader.cells(self.dim).items():
+        for cell, rows in _by_cell(found.cells, self.dim).items():
             _check_one_part_each(nodes, rows, [block for block in blocks if block.cell is cell])
-        members = {name: _corners(reader, entities) for name, entities in groups.items()}
-        mesh = without_unused_nodes(ElementMesh(nodes, blocks, members))
+        members = {
+            name: [rows[:, : cell.corners] for cell, rows in own] for name, own in found.groups.items()
+        }
+        for name, points in found.points.items():
+            is_set = self.path.suffix.lower() in SUFFIXES
+            own = _spanned(ElementMesh(nodes[:, : self.dim], blocks), points) if is_set else [points[:, None]]
+            members[name] = members.get(name) or own
+        groups = {
+            name: np.vstack([np.empty((0, 8), dtype=np.int64), *map(pad_rows, own)])
+            for name, own in members.items()
+        }
+        mesh = without_unused_nodes(ElementMesh(nodes, blocks, groups))
         if self.dim == 2 and np.ptp(mesh.nodes[:, 2]) > TOLERANCE * mesh.extent:
             raise MeshError(f"{self.path.name} does not lie in the x-y plane. Draw a 2D model there.")
         return ElementMesh(np.ascontiguousarray(mesh.nodes[:, : self.dim]), mesh.blocks, mesh.groups)
@@ -160,8 +226,29 @@ def _check_one_part_each(nodes: np.ndarray, rows: np.ndarray, blocks: list[Block
         )
 
 
-def _corners(reader: Reader, entities: list[Entity]) -> np.ndarray:
-    rows = [reader.points(tag)[:, None] for dim, tag in entities if dim == 0]
-    for dim, tag in entities:
-        rows += [found[:, : cell.corners] for cell, found in reader.cells(dim, [tag] * (dim > 0)).items()]
-    return np.vstack([np.empty((0, 8), dtype=np.int64), *map(pad_rows, rows)])
+def _cell_sets(gmsh: Gmsh, groups: dict[str, list[Entity]]) -> CellSets:
+    reader = Reader(gmsh)
+    cells = {
+        name: [each for dim, tag in own if dim for each in reader.cells(dim, [tag]).items()]
+        for name, own in groups.items()
+    }
+    points = {name: [reader.points(tag) for dim, tag in own if dim == 0] for name, own in groups.items()}
+    everything = list(reader.cells(gmsh.model.getDimension()).items())
+    return CellSets(
+        reader.nodes, everything, cells, {name: np.hstack(own) for name, own in points.items() if own}
+    )
+
+
+def _by_cell(cells: list[tuple[Cell, np.ndarray]], dim: int) -> dict[Cell, np.ndarray]:
+    kinds = dict.fromkeys(cell for cell, _ in cells if cell.dim == dim)
+    return {kind: np.vstack([rows for cell, rows in cells if cell is kind]) for kind in kinds}
+
+
+def _spanned(mesh: ElementMesh, nodes: np.ndarray) -> list[np.ndarray]:
+    """The corners of the faces or edges that a set of nodes covers, so that a load spreads evenly over it."""
+    within = np.isin(np.arange(len(mesh.nodes)), nodes)
+    for dim in range(mesh.dim - 1, 0, -1):
+        found = entities(mesh, dim, within)
+        if found and np.isin(nodes, np.hstack([own.nodes.ravel() for own in found])).all():
+            return [own.nodes[:, : own.cell.corners] for own in found]
+    return [np.asarray(nodes, np.int64)[:, None]]

@@ -12,6 +12,12 @@ import numpy as np
 from meshes.cells import CELLS, Cell
 
 TOLERANCE = 1e-6  # coordinates closer than this share of the model's extent are the same
+_HAIRLINE, _HAIRLINE_SHARE = 0.2, 1e-4  # and those within so many mm, unless the model is tiny
+
+
+def tolerance_for(extent: float) -> float:
+    """Places reach this far. Shapes half as far apart are joined."""
+    return max(TOLERANCE * extent, min(_HAIRLINE_SHARE * extent, _HAIRLINE))
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +32,12 @@ class Block:
 @dataclass(frozen=True, eq=False)
 class ElementMesh:
     """Elements are numbered block by block. A group lists its cells, faces, edges or points
-    as rows of corner nodes, padded with -1."""
+    as rows of corner nodes, padded with -1. `curves` holds the segments of the groups that bars follow."""
 
     nodes: np.ndarray
     blocks: Sequence[Block]
     groups: Mapping[str, np.ndarray] = field(default_factory=dict)
+    curves: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def dim(self) -> int:
@@ -48,6 +55,17 @@ class ElementMesh:
     @cached_property
     def extent(self) -> float:
         return float(np.ptp(self.nodes, axis=0).max())
+
+    @cached_property
+    def tolerance(self) -> float:
+        """For places. It stays well inside the thinnest element."""
+        edges = [
+            self.nodes[b.nodes[:, e.nodes[0]]] - self.nodes[b.nodes[:, e.nodes[1]]]
+            for b in self.blocks
+            for e in b.cell.edges
+        ]
+        shortest = min((np.linalg.norm(each, axis=1).min() for each in edges), default=np.inf)
+        return max(TOLERANCE * self.extent, min(tolerance_for(self.extent), shortest / 3))
 
     def parts_of(self, elements: np.ndarray) -> np.ndarray:
         parts = np.array([block.part for block in self.blocks])
@@ -68,6 +86,7 @@ class ElementMesh:
             "group_names": np.array(list(self.groups), dtype=str),
             **{f"block_{i}": block.nodes for i, block in enumerate(self.blocks)},
             **{f"group_{i}": rows for i, rows in enumerate(self.groups.values())},
+            **{f"curve_{i}": self.curves[name] for i, name in enumerate(self.groups) if name in self.curves},
         }
 
     @classmethod
@@ -77,7 +96,8 @@ class ElementMesh:
             for i, name in enumerate(arrays["block_cells"])
         ]
         groups = {str(name): arrays[f"group_{i}"] for i, name in enumerate(arrays["group_names"])}
-        return cls(arrays["nodes"], blocks, groups)
+        curves = {name: arrays[f"curve_{i}"] for i, name in enumerate(groups) if f"curve_{i}" in arrays}
+        return cls(arrays["nodes"], blocks, groups, curves)
 
 
 class Entities(NamedTuple):

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from meshes.cells import Cell
+from meshes.faces import smooth_surface
 from meshes.mapping import adjugate
 from meshes.mesh import (
-    TOLERANCE,
     ElementMesh,
     Entities,
     area_vectors,
+    boundary,
     entities,
     label_rows,
     pad_rows,
@@ -37,7 +40,15 @@ class Region:
         return Region(self.low * factors, self.high * factors)
 
 
-Place = Region | str
+@dataclass(frozen=True, eq=False)
+class Face:
+    """The smooth outer surface through a point, as far as it lies in a region."""
+
+    point: np.ndarray
+    region: Region
+
+
+Place = Region | Face | str
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,18 +72,31 @@ class Samples:
         return np.unique(self.interpolation.indices).astype(np.int64)
 
 
-def sample(mesh: ElementMesh, place: Place, thickness: np.ndarray | None = None) -> Samples | None:
-    """Points on the entities of the highest dimension in a place. `thickness` is per part, in 2D."""
-    within = _nodes_in(mesh, place)
-    for dim in range(mesh.dim, 0, -1):
-        found = entities(mesh, dim, within)
+def sample(
+    mesh: ElementMesh, place: Place, thickness: np.ndarray | None = None, whole: bool = False, slices: int = 1
+) -> Samples | None:
+    """Points on the entities of the highest dimension in a place. `thickness` is per part, in 2D.
+
+    Where a region holds some of the outer surface, only that counts, unless `whole`. `slices` cuts each face
+    into so many along its sides, for a load that jumps within it.
+    """
+    within = _nodes_in(mesh, place.region if isinstance(place, Face) else place)
+    for dim in [mesh.dim - 1] if isinstance(place, Face) else range(mesh.dim, 0, -1):
+        if isinstance(place, Face):
+            found = [e.take(within[e.nodes].all(axis=1)) for e in smooth_surface(mesh, place.point)]
+        else:
+            found = entities(mesh, dim, within)
         if isinstance(place, str):
             found = [e.take(_listed(e.nodes[:, : e.cell.corners], mesh.groups.get(place))) for e in found]
-        if parts := [_on_entities(mesh, e, thickness) for e in found if len(e.nodes)]:
+        elif isinstance(place, Region) and dim < mesh.dim and not whole:
+            found = _free_surface(mesh, found)
+        if parts := [_on_entities(mesh, e, thickness, slices) for e in found if len(e.nodes)]:
             rows, weights, normals, elements = zip(*parts, strict=True)
             return Samples(
                 vstack(rows, "csr"), np.hstack(weights), np.vstack(normals), np.hstack(elements), dim
             )
+    if isinstance(place, Face):
+        return None
     nodes = np.flatnonzero(within)
     if isinstance(place, str):
         nodes = nodes[_listed(nodes[:, None], mesh.groups.get(place))]
@@ -86,10 +110,13 @@ def sample(mesh: ElementMesh, place: Place, thickness: np.ndarray | None = None)
 
 
 def select(
-    mesh: ElementMesh, place: Place, thickness: Sequence[float] | np.ndarray | None = None
+    mesh: ElementMesh,
+    place: Place,
+    thickness: Sequence[float] | np.ndarray | None = None,
+    whole: bool = False,
 ) -> Selection:
     """The same as `sample`, gathered at the nodes."""
-    found = sample(mesh, place, None if thickness is None else np.asarray(thickness, float))
+    found = sample(mesh, place, None if thickness is None else np.asarray(thickness, float), whole)
     if found is None:
         return Selection(np.zeros(0, int), np.zeros(0), np.zeros((0, mesh.dim)), 0)
     nodes, spread = found.nodes, found.interpolation.T
@@ -97,9 +124,36 @@ def select(
     return Selection(nodes, (spread @ found.weights)[nodes], normals[nodes], found.dim)
 
 
-def _nodes_in(mesh: ElementMesh, place: Place) -> np.ndarray:
+def _free_surface(mesh: ElementMesh, found: list[Entities]) -> list[Entities]:
+    """Those that lie on the outer surface, if any do. A plane through a ledge also cuts the column behind."""
+    outer = []
+    for own in found:
+        labels = own.labels()
+        if own.cell.dim < mesh.dim - 1:
+            sides = [faces.nodes[:, e.nodes[:2]] for faces in boundary(mesh) for e in faces.cell.edges]
+            outer.append(own.take(_listed(own.nodes[:, :2], pad_rows(np.vstack(sides)))))
+        else:
+            outer.append(own.take(np.bincount(labels)[labels] == 1))
+    return outer if any(len(own.nodes) for own in outer) else found
+
+
+def _rule(cell: Cell, slices: int) -> tuple[np.ndarray, np.ndarray]:
+    """The cell's own points and weights, or two by two in each slice of a face."""
+    if slices == 1 or cell.dim == 3:
+        return cell.points, cell.weights
+    ticks = ((np.arange(slices)[:, None] + 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)) / slices).ravel()
+    points = np.array(list(product(ticks, repeat=cell.dim)))
+    weights = np.full(len(points), 1 / len(points))
+    if cell.family == "tri":  # a square with one side drawn together
+        return points * np.column_stack([np.ones(len(points)), 1 - points[:, 0]]), weights * (
+            1 - points[:, 0]
+        )
+    return 2 * points - 1, weights * 2**cell.dim
+
+
+def _nodes_in(mesh: ElementMesh, place: Region | str) -> np.ndarray:
     if isinstance(place, Region):
-        return place.contains(mesh.nodes, TOLERANCE * mesh.extent)
+        return place.contains(mesh.nodes, mesh.tolerance)
     within = np.zeros(len(mesh.nodes) + 1, dtype=bool)  # the spare entry takes the padding
     if place in mesh.groups:
         within[mesh.groups[place]] = True
@@ -116,7 +170,7 @@ def _listed(corners: np.ndarray, group: np.ndarray | None) -> np.ndarray:
 
 
 def _on_entities(
-    mesh: ElementMesh, found: Entities, thickness: np.ndarray | None
+    mesh: ElementMesh, found: Entities, thickness: np.ndarray | None, slices: int
 ) -> tuple[csr_array, np.ndarray, np.ndarray, np.ndarray]:
     width = (
         np.ones(len(found.nodes))
@@ -127,17 +181,18 @@ def _on_entities(
     order = np.argsort(width, kind="stable")
     _, first, owners = np.unique(found.labels()[order], return_index=True, return_counts=True)
     (cell, nodes, elements), width = found.take(order[first]), width[order[first]]
-    tangent = tangents(cell, mesh.nodes[nodes], cell.points)
+    points, shares = _rule(cell, slices)
+    tangent = tangents(cell, mesh.nodes[nodes], points)
     measure = _measure(tangent)
     normals = np.zeros((*measure.shape, mesh.dim))
     if cell.dim == mesh.dim - 1:
         normals = area_vectors(tangent) * ((owners == 1)[:, None] / measure)[:, :, None]
-    values = np.tile(cell.shape(cell.points), (len(nodes), 1))
-    columns = np.repeat(nodes, len(cell.points), axis=0)
+    values = np.tile(cell.shape(points), (len(nodes), 1))
+    columns = np.repeat(nodes, len(points), axis=0)
     indptr = np.arange(0, values.size + 1, values.shape[1])
     rows = csr_array((values.ravel(), columns.ravel(), indptr), (len(values), len(mesh.nodes)))
-    weights = (width[:, None] * measure * cell.weights).ravel()
-    return rows, weights, normals.reshape(-1, mesh.dim), np.repeat(elements, len(cell.points))
+    weights = (width[:, None] * measure * shares).ravel()
+    return rows, weights, normals.reshape(-1, mesh.dim), np.repeat(elements, len(points))
 
 
 def _measure(tangent: np.ndarray) -> np.ndarray:

@@ -13,13 +13,16 @@ from tempfile import TemporaryDirectory
 
 from meshes.mesh_error import MeshError
 from meshes.msh2 import with_groups_as_entities
-from meshes.trial import try_step
+from meshes.trial import try_reading
 
 FILE_BYTES = 1_000_000_000
 FILE_COUNT = 100  # that one script may load
 
 _KINDS = {".geo": ".geo", ".msh": ".msh", ".step": ".step", ".stp": ".step"}
+_KINDS |= {".iges": ".iges", ".igs": ".iges", ".brep": ".brep", ".brp": ".brep"}
+_CAD = (".step", ".iges", ".brep")
 _LOADERS = {"Include", "Merge", "MergeWithBoundingBox", "ShapeFromFile"}
+_DATA = {"FileExists", "ListFromFile", "FileName"}  # these name a file that is never run
 _REFUSED = {
     **dict.fromkeys(["System", "SystemCall", "NonBlockingSystemCall", "OnelabRun"], "runs a shell command"),
     **dict.fromkeys(["ExternalProcess", "CommandLine", "Solver", "Plugin"], "runs another program"),
@@ -30,6 +33,8 @@ _REFUSED = {
 }
 _COMMENT = re.compile(r"""("[^"\n]*"|'[^'\n]*')|//[^\n]*|/\*.*?\*/""", re.DOTALL)
 _TOKEN = re.compile(r""""[^"\n]*"|'[^'\n]*'|\d+\.?\d*(?:[eE][-+]?\d+)?|[A-Za-z_]\w*|\S""", re.ASCII)
+# Statements that a mesh does not need: saving it, a last Exit, and options that would hide Gmsh's errors.
+_SKIPPED = re.compile(r"""Save["'(]|SaveStr|SaveSprintf|Exit;$|General\.(Verbosity|Terminal)=""")
 _BRANCHES = re.compile(r"\b(If|For|Macro|Function)\b")
 _BRANCH_ENDS = re.compile(r"EndIf|Else|EndFor|Return")
 
@@ -50,24 +55,30 @@ def _copy(path: Path, kinds: tuple[str, ...], folder: Path) -> Path:
         raise MeshError(f"loads over {FILE_COUNT} files. Check that {path.name} does not include itself.")
     copy = folder / f"{number}{kind}"
     copy.touch()
-    data = _read(path)
+    data = read_bytes(path)
     if kind == ".geo":
-        copy.write_bytes(_script(_text(data), path, folder).encode())
+        copy.write_bytes(_script(decoded(data), path, folder).encode())
     else:
-        copy.write_bytes((_msh if kind == ".msh" else _step)(data.lstrip(), path.name))
-    if kind == ".step":
-        try_step(copy, path.name)
+        copy.write_bytes(
+            {".msh": _msh, ".step": _step, ".iges": _iges, ".brep": _brep}[kind](data, path.name)
+        )
+    if kind in _CAD:
+        try_reading(copy, path.name)
     return copy
 
 
-def _read(path: Path) -> bytes:
+def read_bytes(path: Path, limit: float | None = None) -> bytes:
+    """A file's content, with UTF-16 as UTF-8."""
+    limit = limit or FILE_BYTES
     try:
         if not path.is_file():
             raise MeshError(
                 f"there is no file {path}. Give its path from the folder of the file that names it."
             )
-        if path.stat().st_size > FILE_BYTES:
-            raise MeshError(f"{path.name} is over the limit of {FILE_BYTES / 1e9:g} GB. Use a coarser mesh.")
+        if path.stat().st_size > limit:
+            raise MeshError(
+                f"{path.name} is over the limit of {limit / 1e9:g} GB. Export less, or a coarser mesh."
+            )
         data = path.read_bytes()
     except OSError as error:
         raise MeshError(f"{path} cannot be read ({error.strerror}). Check its permissions.") from error
@@ -76,7 +87,7 @@ def _read(path: Path) -> bytes:
     return data.removeprefix(codecs.BOM_UTF8)
 
 
-def _text(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     try:
         text = data.decode()
     except UnicodeDecodeError:
@@ -85,21 +96,23 @@ def _text(data: bytes) -> str:
 
 
 def _msh(data: bytes, name: str) -> bytes:
-    header = re.match(rb"\$MeshFormat\s+(2\.[012]|4\.1) ([01]) ", data)
+    header = re.match(rb"\s*\$MeshFormat\s+(2(?:\.[012])?|4(?:\.[01])?)0*\s+([01])\s+(\d+)[ \t\r]*\n?", data)
     if not header:
-        raise MeshError(f"{name} is not a Gmsh mesh of format 2.2 or 4.1. Export it from Gmsh as one.")
+        raise MeshError(f"{name} is not a Gmsh mesh of format 2.2, 4.0 or 4.1. Export it from Gmsh as one.")
+    data = b"$MeshFormat\n" + b" ".join(header.groups()) + b"\n" + data[header.end() :]
     if b"$EndElements" not in data or not re.search(rb"\$End\w+$", data[-1000:].rstrip()):
         raise MeshError(f"{name} is cut short: it ends in the middle of the mesh. Export or copy it again.")
     binary = header[2] == b"1"
     if not binary:
-        data = _text(data).encode()
+        data = "".join(f"{line.strip()}\n" for line in decoded(data).split("\n") if line.strip()).encode()
     try:
-        return data if header[1] == b"4.1" else with_groups_as_entities(data, binary)
+        return data if header[1].startswith(b"4") else with_groups_as_entities(data, binary)
     except (ValueError, IndexError, KeyError) as error:
         raise MeshError(f"{name} is damaged: its elements cannot be read. Export it again.") from error
 
 
 def _step(data: bytes, name: str) -> bytes:
+    data = data.lstrip()
     if not data.startswith(b"ISO-10303-21"):
         raise MeshError(f"{name} is not a STEP file. Export it as STEP (AP203, AP214 or AP242).")
     if b"END-ISO-10303-21" not in data:
@@ -110,29 +123,70 @@ def _step(data: bytes, name: str) -> bytes:
     return data
 
 
+def _iges(data: bytes, name: str) -> bytes:
+    """Its lines have the letter of their section in column 73."""
+    lines = decoded(data).rstrip().split("\n")
+    if lines[0][72:73] not in ("S", "G"):
+        raise MeshError(f"{name} is not an IGES file. Export it as IGES text, or better as STEP.")
+    if lines[-1][72:73] != "T":
+        raise MeshError(f"{name} is cut short: its last line is missing. Export or copy it again.")
+    return "".join(f"{line}\n" for line in lines).encode("ascii", errors="replace")
+
+
+def _brep(data: bytes, name: str) -> bytes:
+    if b"CASCADE Topology" not in data[:200]:
+        raise MeshError(f"{name} is not a BREP file. Export it as OpenCASCADE's text format, or as STEP.")
+    if not re.search(rb"\*\s+[-+ie]\d+ \d+\s*0?\s*$", data[-1000:]):
+        raise MeshError(f"{name} is cut short: its last line is missing. Export or copy it again.")
+    return decoded(data).encode()
+
+
 def _script(text: str, path: Path, folder: Path) -> str:
     """The script without comments, loading only checked copies. Its lines keep their numbers."""
     text = _COMMENT.sub(lambda found: found[1] or " " + "\n" * found[0].count("\n"), text)
+    text = _without_skipped(text)
     tokens = list(_TOKEN.finditer(text))
     words, branches = [token[0] for token in tokens], bool(_BRANCHES.search(text))
     pieces, done = [], 0
     for i, token in enumerate(tokens):
         if problem := _problem(words, i, branches):
             raise MeshError(f"{path.name}, line {text.count(chr(10), 0, token.start()) + 1}: {problem}")
-        if token[0] in _LOADERS:
-            name = tokens[i + 1 + (words[i + 1] == "(")]
-            kinds = (".geo",) if token[0] == "Include" else (".geo", ".msh", ".step")
-            copy = _copy(path.parent / name[0][1:-1].replace("\\", "/"), kinds, folder)
-            pieces += [text[done : name.start()], f'"{copy.name}"']
+        if token[0] in _LOADERS | _DATA:
+            name = tokens[i + 1 + (words[i + 1] in "(=")]
+            other = path.parent / name[0][1:-1].replace("\\", "/")
+            if not other.is_file() and f"FileExists({name[0]})" in "".join(words):
+                copy = folder / "missing.geo"  # the script asks first
+            elif token[0] in _DATA:
+                copy = folder / f"{len(list(folder.iterdir()))}.data"
+                copy.write_bytes(b"" if token[0] == "FileExists" else read_bytes(other))
+            else:
+                copy = _copy(other, (".geo",) if token[0] == "Include" else (".geo", ".msh", *_CAD), folder)
+            pieces += [
+                text[done : name.start()],
+                f'"{copy.as_posix() if token[0] == "FileName" else copy.name}"',
+            ]
             done = name.end()
     return "".join([*pieces, text[done:], "\n"])
+
+
+def _without_skipped(text: str) -> str:
+    tokens = list(_TOKEN.finditer(text))
+    words = [token[0] for token in tokens]
+    for i in [i for i, word in enumerate(words) if word in ("Save", "Exit", "General") and ";" in words[i:]]:
+        opens = not i or words[i - 1] in (";", ")", "}", "Else", "EndIf", "EndFor")
+        if opens and _SKIPPED.match("".join(words[i : i + 4])):
+            start, end = tokens[i].start(), tokens[words.index(";", i)].end()
+            text = text[:start] + re.sub(r"[^\n]", " ", text[start:end]) + text[end:]
+    return text
 
 
 def _problem(words: list[str], i: int, branches: bool) -> str | None:
     word = words[i]
     if word in _REFUSED:
         return f"{word} {_REFUSED[word]}, which a mesh file may not do. Remove it."
-    if word in _LOADERS and not re.match(r"""\(?("[^"]+"|'[^']+')[;)]""", "".join(words[i + 1 : i + 4])):
+    if word in _LOADERS | _DATA and not re.match(
+        r"""[(=]?("[^"]+"|'[^']+')[;)]""", "".join(words[i + 1 : i + 4])
+    ):
         return f'{word} needs a plain file name, so that the file can be checked. Write {word} "name".'
     if word == ">" and _statement(words, i) & {"Printf", "Warning", "Error"}:
         return "Printf with > writes a file, which a mesh file may not do. Remove it."

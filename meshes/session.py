@@ -2,10 +2,13 @@
 
 import ctypes
 import locale
+import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -51,6 +54,12 @@ def _process_settings_kept() -> Iterator[None]:
             ctypes.pythonapi.PyOS_setsig(int(signal.SIGPIPE), ctypes.c_void_p(signal.SIG_IGN))
 
 
+def is_in_use() -> bool:
+    """Whether the user's program has a Gmsh session of its own, which meshing here would change."""
+    with _LOCK:
+        return bool((gmsh := sys.modules.get("gmsh")) and gmsh.isInitialized())
+
+
 @contextmanager
 def session() -> Iterator[Gmsh]:
     """Gmsh with an empty model and default options. Its errors become MeshError."""
@@ -73,6 +82,31 @@ def session() -> Iterator[Gmsh]:
             raise MeshError(f"Gmsh failed: {str(error).strip()}. Check the geometry in Gmsh.") from error
         finally:
             gmsh.finalize()
+
+
+@contextmanager
+def without_output() -> Iterator[None]:
+    """OpenCASCADE prints as it reads some files, whatever Gmsh's options say."""
+    with open(os.devnull, "wb") as nowhere:
+        kept = os.dup(1)
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
+
+
+def read_in_mm(gmsh: Gmsh, folder: Path) -> None:
+    """Before the CAD files in a folder are read. OpenCASCADE keeps the last unit from session to session.
+
+    It has that setting only once it has begun on some CAD file, and its IGES reader asks before that.
+    """
+    for path in list(folder.glob("*.iges"))[:1]:
+        with without_output(), suppress(Exception):
+            gmsh.option.setString("Geometry.OCCTargetUnit", "")
+            gmsh.model.occ.remove(gmsh.model.occ.importShapes(str(path)), recursive=True)
+    gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
 
 
 def attempt(gmsh: Gmsh, action: Callable[..., None], *arguments: object) -> str | None:

@@ -1,14 +1,16 @@
-"""The shapes of parts: polygons and boxes, which are prisms in 3D."""
+"""The shapes of parts: outlines with straight or circular edges, which are prisms in 3D."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise, product
 
 import numpy as np
 
-from meshes.mesh import TOLERANCE
+from meshes.curves import arc_of, points_along
+from meshes.mesh import tolerance_for
 from meshes.mesh_error import MeshError, point_text
 
 
@@ -20,6 +22,38 @@ class Prism:
     rings: Sequence[np.ndarray]
     span: tuple[float, float] | None = None
     axis: int = 2
+    # Per ring and edge, from the middle of its chord to that of its arc. Empty if all edges are straight.
+    bulges: Sequence[np.ndarray] = ()
+
+    @classmethod
+    def of_loops(
+        cls, part: int, loops: Sequence[np.ndarray], span: tuple[float, float] | None, axis: int
+    ) -> Prism:
+        """From closed chains of `meshes.curves`, the outline first."""
+        is_arc = [np.array([arc_of(segment) is not None for segment in loop]) for loop in loops]
+        bulges = [
+            (loop[:, 1] - loop[:, ::2].mean(axis=1)) * own[:, None]
+            for loop, own in zip(loops, is_arc, strict=True)
+        ]
+        return cls(
+            part, [loop[:, 0] for loop in loops], span, axis, bulges if any(map(np.any, is_arc)) else ()
+        )
+
+    @property
+    def loops(self) -> list[np.ndarray]:
+        """Each ring as segments."""
+        found = []
+        for ring, bulge in zip(self.rings, self.bulges or [np.zeros(2)] * len(self.rings), strict=True):
+            ends = np.roll(ring, -1, axis=0)
+            found.append(np.stack([ring, (ring + ends) / 2 + bulge, ends], axis=1))
+        return found
+
+    @cached_property
+    def polygon(self) -> Prism:
+        """With short chords for its arcs."""
+        if not self.bulges:
+            return self
+        return replace(self, rings=[points_along(loop)[:-1] for loop in self.loops], bulges=())
 
     @classmethod
     def box(cls, part: int, corners: np.ndarray, axis: int = 2) -> Prism:
@@ -35,11 +69,11 @@ class Prism:
 
     @property
     def rectilinear(self) -> bool:
-        return bool((np.diff(self.edges, axis=1) == 0).any(axis=2).all())
+        return not self.bulges and bool((np.diff(self.edges, axis=1) == 0).any(axis=2).all())
 
     @property
     def area(self) -> float:
-        areas = [abs(_cross(r - r[0], np.roll(r, -1, axis=0) - r[0]).sum()) / 2 for r in self.rings]
+        areas = [abs(_cross(r - r[0], np.roll(r, -1, axis=0) - r[0]).sum()) / 2 for r in self.polygon.rings]
         return areas[0] - sum(areas[1:])
 
     @property
@@ -54,7 +88,7 @@ class Prism:
         """Whether points (n, 2) lie in the cross-section: a ray from them crosses an odd number of edges."""
         inside = np.zeros(len(points), dtype=bool)
         u, v = points.T
-        for (u0, v0), (u1, v1) in self.edges:
+        for (u0, v0), (u1, v1) in self.polygon.edges:
             if u0 != u1:
                 inside ^= ((u0 <= u) != (u1 <= u)) & (v < v0 + (u - u0) * (v1 - v0) / (u1 - u0))
         return inside
@@ -67,6 +101,33 @@ class Prism:
         cells = np.array(list(product(*grid))).transpose(0, 2, 1)
         cells = cells[self.covers(cells.mean(axis=1))]
         return [Prism.box(self.part, np.insert(c, self.axis, self.span, axis=1), axis) for c in cells]
+
+
+def nested(
+    part: int, loops: Sequence[np.ndarray], span: tuple[float, float] | None, axis: int
+) -> list[Prism]:
+    """Closed loops as prisms. A loop inside an odd number of others is a hole."""
+    alone = [Prism.of_loops(part, [loop], span, axis) for loop in loops]
+    # Just inside each loop, since neighbouring outlines may share an edge.
+    probes = np.array([_just_inside(prism) for prism in alone])
+    areas = np.array([prism.area for prism in alone])
+    holds = np.array([prism.covers(probes) for prism in alone]) & (areas[:, None] > areas)
+    depth = holds.sum(axis=0)
+    return [
+        Prism.of_loops(
+            part,
+            [loops[i], *(loops[j] for j in np.flatnonzero(holds[i] & (depth == depth[i] + 1)))],
+            span,
+            axis,
+        )
+        for i in np.flatnonzero(depth % 2 == 0).tolist()
+    ]
+
+
+def _just_inside(prism: Prism) -> np.ndarray:
+    start, end = prism.polygon.edges[0]
+    probes = (start + end) / 2 + np.outer([1e-3, -1e-3], (end - start)[::-1] * [1, -1])
+    return probes[prism.covers(probes).argmax()]
 
 
 def other_axes(axis: int) -> list[int]:
@@ -87,24 +148,35 @@ def distinct(values: Sequence[float] | np.ndarray, tolerance: float) -> np.ndarr
 
 def tolerance_of(prisms: Sequence[Prism]) -> float:
     """Half of what places allow, so that a place still finds the nodes that were moved to meet it."""
-    return TOLERANCE / 2 * np.ptp(np.vstack([prism.vertices for prism in prisms]), axis=0).max()
+    return tolerance_for(np.ptp(np.vstack([prism.vertices for prism in prisms]), axis=0).max()) / 2
 
 
 def aligned(prisms: Sequence[Prism]) -> list[Prism]:
-    """Checked prisms in which coordinates that differ only by rounding are equal."""
+    """Checked prisms in which coordinates that differ only by a hairline are equal."""
     tolerance = tolerance_of(prisms)
-    targets = [distinct(values, tolerance) for values in np.vstack([p.vertices for p in prisms]).T]
+    targets = [_roundest(values, tolerance) for values in np.vstack([p.vertices for p in prisms]).T]
     result = []
     for prism in prisms:
-        rings = []
-        for ring in prism.rings:
+        rings, bulges = [], []
+        for number, ring in enumerate(prism.rings):
             columns = zip(ring.T, other_axes(prism.axis), strict=True)
             ring = np.column_stack([snap(values, tolerance, targets[axis]) for values, axis in columns])
-            rings.append(ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)])  # may end on its first point
+            real = (ring != np.roll(ring, -1, axis=0)).any(axis=1)  # it may end on its first point
+            rings.append(ring[real])
+            bulges += [bulge[real] for bulge in prism.bulges[number : number + 1]]
         span = prism.span and tuple(np.sort(snap(np.array(prism.span), tolerance, targets[prism.axis])))
-        result.append(Prism(prism.part, rings, span, prism.axis))
-        _check(result[-1])
+        result.append(Prism(prism.part, rings, span, prism.axis, bulges))
+        _check(result[-1].polygon)
     return result
+
+
+def _roundest(values: np.ndarray, tolerance: float) -> np.ndarray:
+    """One of each run of close values: that with the fewest decimals, since bars and monitors use it too."""
+    ordered = np.unique(values)
+    decimals = np.sum([np.abs(ordered - ordered.round(count)) > 1e-7 for count in range(4)], axis=0)
+    run = np.cumsum(np.diff(ordered, prepend=-np.inf) > tolerance)
+    order = np.lexsort((ordered, decimals, run))
+    return ordered[order[np.diff(run[order], prepend=0) > 0]]
 
 
 def _check(prism: Prism) -> None:

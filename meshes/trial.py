@@ -1,4 +1,4 @@
-"""Reading a STEP file in a process of its own first, since damage can crash or hang OpenCASCADE."""
+"""Reading a CAD file in a process of its own first, since damage can crash or hang OpenCASCADE."""
 
 import hashlib
 import subprocess
@@ -18,7 +18,7 @@ gmsh.model.occ.synchronize()
 _survived: set[bytes] = set()  # a sweep reads the same file many times
 
 
-def try_step(copy: Path, name: str) -> None:
+def try_reading(copy: Path, name: str) -> None:
     """An ordinary error passes: the real reading then reports it."""
     data = copy.read_bytes()
     if (digest := hashlib.sha256(data).digest()) in _survived:

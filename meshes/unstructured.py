@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from meshes.cells import CELLS
-from meshes.mesh import TOLERANCE, Block, ElementMesh
+from meshes.curves import arc_of, straight
+from meshes.mesh import TOLERANCE, Block, ElementMesh, tolerance_for
 from meshes.mesh_error import MeshError, overlap_error
 from meshes.places import Region
 from meshes.session import Gmsh, Reader, generate, session
@@ -16,15 +17,24 @@ from meshes.sizing import GROWTH, Sizing
 Entity = tuple[int, int]  # Gmsh's dimension and tag
 
 _FLATTEST = np.radians(15)  # a quadrilateral with a corner that turns less becomes two triangles
+_BEND = np.radians(15)  # by so much a corner may flatten when one of its edges follows an arc
 
 
 def mesh_section(prisms: Sequence[Prism], places: Sequence[Region], sizing: Sizing) -> ElementMesh:
     """A linear mesh of the prisms' cross-sections: quadrilaterals, and triangles where those do not fit."""
     stretch = sizing.size.max() / sizing.size  # Gmsh has one size for all directions
+    arcs = [(segment, arc_of(segment)) for p in prisms if p.bulges for loop in p.loops for segment in loop]
+    circles = [(arc[0], float(np.linalg.norm(segment[0] - arc[0]))) for segment, arc in arcs if arc]
+    stretch = np.ones(2) if circles else stretch  # or the arcs would be no circles
     with session() as gmsh:
-        faces = [add_prism(gmsh, Prism(p.part, [ring * stretch for ring in p.rings])) for p in prisms]
+        faces = [
+            add_prism(gmsh, Prism(p.part, [ring * stretch for ring in p.rings], bulges=p.bulges))
+            for p in prisms
+        ]
         join(gmsh, faces, [place.scaled(stretch) for place in places])
-        set_sizes(gmsh, sizing.scaled(stretch))
+        set_sizes(
+            gmsh, sizing.scaled(stretch), min((radius for _, radius in circles), default=np.inf) * np.pi / 4
+        )
         gmsh.option.setNumber("Mesh.Algorithm", 8)  # frontal, for quadrilaterals
         gmsh.option.setNumber("Mesh.RecombineAll", 1)
         gmsh.option.setNumber("Mesh.RecombinationAlgorithm", 0)  # the default rounds divisions up to even
@@ -33,17 +43,25 @@ def mesh_section(prisms: Sequence[Prism], places: Sequence[Region], sizing: Sizi
         reader = Reader(gmsh)
         cells = reader.cells(2)
     nodes = reader.nodes[:, :2]
-    quads, halves = _split_flat_quads(nodes, cells.get(CELLS["quad4"], np.empty((0, 4), dtype=np.int64)))
+    on_arc = np.zeros(len(nodes), bool)
+    for centre, radius in circles:
+        on_arc |= np.abs(np.linalg.norm(nodes - centre, axis=1) - radius) < 1e-4 * radius
+    quads = cells.get(CELLS["quad4"], np.empty((0, 4), dtype=np.int64))
+    quads, halves = _split_flat_quads(nodes, quads, on_arc)
     triangles = np.vstack([halves, cells.get(CELLS["tri3"], halves[:0])])
     blocks = [Block(CELLS["quad4"], quads, 0), Block(CELLS["tri3"], triangles, 0)]
     return ElementMesh(nodes / stretch, [block for block in blocks if len(block.nodes)])
 
 
-def _split_flat_quads(nodes: np.ndarray, quads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _split_flat_quads(
+    nodes: np.ndarray, quads: np.ndarray, on_arc: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     points = (nodes @ [1, 1j])[quads]
     sides = np.roll(points, -1, axis=1) - points
     turns = np.angle(sides / np.roll(sides, 1, axis=1))
     turns *= np.sign(turns.sum(axis=1, keepdims=True))
+    bent = on_arc[quads] & np.roll(on_arc[quads], -1, axis=1)
+    turns -= _BEND * bent + _BEND * np.roll(bent, 1, axis=1)
     flat = turns.min(axis=1) < _FLATTEST
     from_corner = (turns[flat].argmin(axis=1)[:, None] + np.arange(4)) % 4
     split = np.take_along_axis(quads[flat], from_corner, axis=1)
@@ -51,19 +69,25 @@ def _split_flat_quads(nodes: np.ndarray, quads: np.ndarray) -> tuple[np.ndarray,
 
 
 def add_prism(gmsh: Gmsh, prism: Prism) -> Entity:
+    """A surface, if it has no span or one of no length."""
     occ, (start, end) = gmsh.model.occ, prism.span or (0, 0)
-    surfaces = [_add_polygon(gmsh, np.insert(ring, prism.axis, start, axis=1)) for ring in prism.rings]
+    surfaces = [_add_loop(gmsh, np.insert(loop, prism.axis, start, axis=2)) for loop in prism.loops]
     if len(surfaces) > 1:
         surfaces, _ = occ.cut(surfaces[:1], surfaces[1:])
-    if prism.span is None:
+    if start == end:
         return surfaces[0]
     return next(e for e in occ.extrude(surfaces, *np.eye(3)[prism.axis] * (end - start)) if e[0] == 3)
 
 
-def _add_polygon(gmsh: Gmsh, corners: np.ndarray) -> Entity:
-    occ = gmsh.model.occ
-    points = [occ.addPoint(*corner) for corner in corners]
-    lines = [occ.addLine(a, b) for a, b in pairwise([*points, points[0]])]
+def _add_loop(gmsh: Gmsh, segments: np.ndarray) -> Entity:
+    occ, lines = gmsh.model.occ, []
+    points = [occ.addPoint(*corner) for corner in segments[:, 0]]
+    for segment, (a, b) in zip(segments, pairwise([*points, points[0]]), strict=True):
+        if arc_of(segment):
+            lines.append(occ.addCircleArc(a, middle := occ.addPoint(*segment[1]), b, center=False))
+            occ.remove([(0, middle)])
+        else:
+            lines.append(occ.addLine(a, b))
     return 2, occ.addPlaneSurface([occ.addCurveLoop(lines)])
 
 
@@ -86,7 +110,7 @@ def _add_place(gmsh: Gmsh, place: Region, reach: np.ndarray) -> Entity | None:
     if len(sides) == 1:
         return 1, occ.addLine(occ.addPoint(*low), occ.addPoint(*low + sides[0]))
     if len(sides) == 2:
-        return _add_polygon(gmsh, low + [[0, 0], [1, 0], [1, 1], [0, 1]] @ sides)
+        return _add_loop(gmsh, straight(low + [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]] @ sides))
     return 3, occ.addBox(*low, *size)
 
 
@@ -97,7 +121,7 @@ def join(gmsh: Gmsh, bodies: Sequence[Entity], places: Sequence[Region]) -> list
     tools = [tool for p in places if (tool := _add_place(gmsh, p, box + [[-extent / 50], [extent / 50]]))]
     pieces = [[body] for body in bodies]
     if len(bodies) + len(tools) > 1:
-        gmsh.option.setNumber("Geometry.ToleranceBoolean", TOLERANCE / 2 * extent)
+        gmsh.option.setNumber("Geometry.ToleranceBoolean", tolerance_for(extent) / 2)
         pieces = gmsh.model.occ.fragment(bodies, tools)[1][: len(bodies)]
     gmsh.model.occ.synchronize()
     hosts = sorted({entity for found in pieces for entity in found})
@@ -137,13 +161,15 @@ def parts_of_pieces(gmsh: Gmsh, parts: Sequence[int], pieces: list[list[Entity]]
     return volumes
 
 
-def set_sizes(gmsh: Gmsh, sizing: Sizing) -> None:
-    """The given sizes, and smaller ones only close to short edges and tight curves."""
+def set_sizes(gmsh: Gmsh, sizing: Sizing, least: float = np.inf) -> None:
+    """The given sizes, and smaller ones only close to short edges and tight curves: a fifth, or `least`."""
     size, field = sizing.size.min(), gmsh.model.mesh.field
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
     gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
     gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", 12)  # elements around a circle
-    gmsh.option.setNumber("Mesh.MeshSizeMin", min([size / 5, *(s.min() for _, s in sizing.refinements)]))
+    gmsh.option.setNumber(
+        "Mesh.MeshSizeMin", min([size / 5, least, *(s.min() for _, s in sizing.refinements)])
+    )
     near_edges = field.add("Extend")
     field.setNumbers(near_edges, "CurvesList", [tag for _, tag in gmsh.model.getEntities(1)])
     field.setNumber(near_edges, "SizeMax", size)

@@ -7,6 +7,7 @@ import numpy as np
 from fem.analysis.displacement_control import PASSED
 from fem.case import Phase
 from fem.case.time import ages
+from fem.model.mesh_warnings import mesh_warnings
 from fem.model.model import Model
 from fem.results.summary import Finding, PhaseResult
 from materials.principal import COMPONENT
@@ -45,6 +46,7 @@ def phase_mistakes(model: Model) -> Iterator[str]:
 
 def model_warnings(model: Model) -> Iterator[str]:
     yield from back_end_warnings()
+    yield from mesh_warnings(model.body)
     if any(block.cell.order == 1 for block in model.body.mesh.blocks):
         yield (
             "Linear elements lock in bending: they are too stiff, by half for one square element over the "

@@ -178,7 +178,10 @@ def _essentials(case: Case) -> dict[str, Any]:
     ignored: dict[str, Any] = dict.fromkeys(
         ("title", "parameters", "sweep", "section_checks", "combinations"), True
     )
-    data = case.model_dump(mode="json", exclude=ignored | {"mesh": {"file"}, "parts": {"__all__": {"file"}}})
+    each_file = {"__all__": {"file"}}
+    data = case.model_dump(
+        mode="json", exclude=ignored | {"mesh": {"file"}, "parts": each_file, "bars": each_file}
+    )
     for name in case.materials:
         data["materials"][name] = {key: used.value for key, used in used_values(case, name).items()}
     return data

@@ -12,7 +12,7 @@ from fem.analysis.displacement_control import PASSED
 from fem.analysis.phase_progress import PhaseProgress
 from fem.analysis.recorder import Recorder
 from fem.analysis.stepper import Step, Stepper
-from fem.case import Case, Combination, Concrete, Load, Phase, Steel
+from fem.case import Case, Combination, Concrete, Load, Phase, Pressure, Steel
 from fem.codes import ec2
 from fem.errors import CaseError
 from fem.model.model import Model
@@ -108,10 +108,20 @@ def _scaled(load: Load, case: str, factor: float) -> Load:
     changes = {
         "case": case,
         "force": load.force and [factor * value for value in load.force],
-        "pressure": load.pressure and factor * load.pressure,
+        "pressure": _scaled_pressure(load.pressure, factor),
         "self_weight": factor * load.self_weight,  # the model counts it as a number
     }
     return load.model_copy(update=changes)
+
+
+def _scaled_pressure(pressure: float | Pressure | None, factor: float) -> float | Pressure | None:
+    if isinstance(pressure, Pressure):
+        return (
+            pressure.model_copy(update={"values": [factor * value for value in pressure.values]})
+            if factor
+            else 0.0
+        )
+    return pressure and factor * pressure
 
 
 def _flat(table: Steel) -> Steel:

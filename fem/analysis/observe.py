@@ -11,7 +11,7 @@ from fem.model.laws import used_values
 from fem.model.model import Model
 from fem.model.tendons import tendon_points
 from fem.results.fields import Fields
-from fem.results.summary import Distribution, MaterialValue, SectionResult
+from fem.results.summary import AppliedLoad, Distribution, MaterialValue, SectionResult
 from fem.results.tendons import TendonResult
 
 
@@ -28,6 +28,13 @@ def notional_sizes(model: Model, values: dict[str, dict[str, MaterialValue]]) ->
         values[name].setdefault(
             "notional_size", MaterialValue(value=ageing.notional_size, unit="mm", given=False)
         )
+
+
+def applied_loads(model: Model) -> list[AppliedLoad]:
+    return [
+        AppliedLoad(index=index, case=model.case.loads[index].case, area=area, force=force.tolist())
+        for index, (area, force) in model.loads.applied().items()
+    ]
 
 
 def tendons(model: Model, fields: Fields) -> dict[str, TendonResult]:

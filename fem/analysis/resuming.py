@@ -21,6 +21,18 @@ def with_stored_values(case: Case, stored: Values) -> Case:
     return case
 
 
+def with_stored_mesh(case: Case, stored: Case) -> Case:
+    """CAD solids keep the tetrahedra that their run began with."""
+    if (
+        case.mesh
+        and stored.mesh
+        and not stored.mesh.hexahedra
+        and "hexahedra" not in case.mesh.model_fields_set
+    ):
+        return case.model_copy(update={"mesh": case.mesh.model_copy(update={"hexahedra": False})})
+    return case
+
+
 def kept_values(case: Case, kept: Case) -> Iterator[str]:
     """Warnings that a fresh run of `case` would differ from the resumed one."""
     for name, table in case.materials.items():

@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 from fem.analysis import advice, observe
 from fem.analysis.analysis import Analysis, ProgressCallback
 from fem.analysis.checkpoint import Arrays, check_same_model
-from fem.analysis.resuming import kept_values, with_stored_values
+from fem.analysis.resuming import kept_values, with_stored_mesh, with_stored_values
 from fem.analysis.safety import add_resistances, strength_warnings
 from fem.api.combinations import add_combinations, conclude_combinations, still_valid
 from fem.api.result import Result, as_result
@@ -52,7 +52,9 @@ def run(
     seconds: dict[str, float] = {}
     folder = None if output is None else RunFolder(output)
     checkpoint = folder.load_checkpoint() if folder and resume and case.parts else None
-    given, case = case, with_stored_values(case, checkpoint[0].materials) if checkpoint else case
+    given = case
+    if checkpoint:
+        case = with_stored_mesh(with_stored_values(case, checkpoint[0].materials), checkpoint[0].case)
     with _blas().limit(limits=1):  # its threads would fight those of the kernels and the linear solver
         with _timed(seconds, "model"):
             model, result = _prepare(case)
@@ -108,6 +110,7 @@ def _prepare(case: Case) -> tuple[Model | None, ResultData]:
     mesh = model.geometry.mesh
     result.model = ModelSize(nodes=len(mesh.nodes), elements=mesh.element_count, dofs=model.structure.size)
     result.geometry = model.geometry
+    result.loads = observe.applied_loads(model)
     observe.notional_sizes(model, result.materials)
     result.warnings += dict.fromkeys(advice.model_warnings(model))
     return model, result

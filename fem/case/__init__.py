@@ -1,8 +1,8 @@
 """The input: every table of a case file as a typed class."""
 
 from fem.case.case import Case
-from fem.case.conditions import Load, Mass, Support
-from fem.case.geometry import Bar, BondTable, Extrude, Grid, GridBars, Mesh, Part, Refine, Repeat
+from fem.case.conditions import Load, Mass, Pressure, Support
+from fem.case.geometry import Bar, BondTable, Circle, Extrude, Grid, GridBars, Mesh, Part, Refine, Repeat
 from fem.case.materials import Concrete, Elastic, Scatter, Steel, UserMaterial
 from fem.case.options import Analysis
 from fem.case.phases import Code, Combination, Monitor, Phase, Section
@@ -14,6 +14,7 @@ __all__ = [
     "Bar",
     "BondTable",
     "Case",
+    "Circle",
     "Code",
     "Combination",
     "Concrete",
@@ -27,6 +28,7 @@ __all__ = [
     "Monitor",
     "Part",
     "Phase",
+    "Pressure",
     "Refine",
     "Repeat",
     "Scatter",

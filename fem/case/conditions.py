@@ -1,12 +1,16 @@
 """Boundary conditions: `[[supports]]`, `[[loads]]` and `[[masses]]`."""
 
-from collections.abc import Iterator
-from typing import Annotated
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from fem.case.values import (
+    AXES,
+    AnyCase,
     Axis,
+    Coordinate,
     Flag,
     Force,
     Length,
@@ -19,6 +23,9 @@ from fem.case.values import (
     within,
 )
 
+_Direction = Annotated[Literal["x", "y", "z", "normal"], AnyCase]
+_Stations = Annotated[list[Coordinate], Field(min_length=2)]
+
 
 class Support(Table):
     """A support that holds a place rigidly (`fix`) or on springs (`spring`)."""
@@ -27,11 +34,12 @@ class Support(Table):
     """Its name in results and messages. Default: `support1`, `support2` and so on."""
     at: Place
     """The place that is held."""
-    fix: list[Axis] = []
-    """The directions that are fixed: `["x", "z"]`."""
-    spring: dict[Axis, Annotated[float, measured_in("N/mm^3"), Field(gt=0)]] = {}
-    """The stiffness per unit area of a face, by direction: `{ z = 50 }`. On a solid's edge give a plain
-    number in N/mm per mm, and on a point one in N/mm."""
+    fix: list[_Direction] = []
+    """The directions that are fixed: `["x", "z"]`. `"normal"` is at right angles to a face, as for a
+    roller."""
+    spring: dict[_Direction, Annotated[float, measured_in("N/mm^3"), Field(gt=0)]] = {}
+    """The stiffness per unit area of a face, by direction: `{ z = 50 }`, or `normal`. On a solid's edge give
+    a plain number in N/mm per mm, and on a point one in N/mm."""
     compression_only: Flag = False
     """The support lifts off in tension. This applies to the springs normal to the place. If there are none,
     it applies to the last such direction of `fix`, which becomes a stiff spring. Other directions stay held,
@@ -48,6 +56,37 @@ class Support(Table):
             yield f"spring.{axis}: is also fixed. Keep one of them."
 
 
+class Pressure(Table):
+    """A pressure that varies along one axis: linear between its stations, and zero outside them."""
+
+    x: _Stations | None = None
+    """The stations along x. Give one axis."""
+    y: _Stations | None = None
+    """Or those along y."""
+    z: _Stations | None = None
+    """Or those along z."""
+    values: list[Stress]
+    """The pressure at each station."""
+
+    def _mistakes(self) -> Iterator[str]:
+        yield from self._one_of(*AXES)
+        for axis in self._given(*AXES)[:1]:
+            steps = [after - before for before, after in pairwise(getattr(self, axis))]
+            if len(self.values) != len(steps) + 1:
+                yield f"values: has {len(self.values)} for {len(steps) + 1} stations. Give one for each."
+            if min(steps) < 0 < max(steps) or not any(steps):
+                yield f"{axis}: neither rises nor falls throughout. List the stations in order."
+
+
+def _pressure_kind(value: Any) -> str:
+    return "<table>" if isinstance(value, Mapping | Pressure) else "<number>"
+
+
+_Pressure = Annotated[
+    Annotated[Stress, Tag("<number>")] | Annotated[Pressure, Tag("<table>")], Discriminator(_pressure_kind)
+]
+
+
 class Load(Table):
     """One load of a load case.
 
@@ -62,8 +101,9 @@ class Load(Table):
     """The place of a `force`, `pressure` or `displacement`."""
     force: Annotated[list[Force], Field(min_length=2, max_length=3)] | None = None
     """The total force as a vector, spread evenly over `at`."""
-    pressure: Stress | None = None
-    """A pressure on the surface in `at`. A positive one pushes on it."""
+    pressure: _Pressure | None = None
+    """A pressure on the surface in `at`. A positive one pushes on it. For water or earth, give a table:
+    `{ z = [0, 3000], values = ["30 kPa", 0] }` (`Pressure`)."""
     displacement: Annotated[dict[Axis, Length], Field(min_length=1)] | None = None
     """A displacement imposed on `at`: `{ x = 0.5 }`. The place is held in that direction in **every** phase,
     also while the factor is 0."""

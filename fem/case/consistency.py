@@ -42,13 +42,13 @@ def mistakes(case: Any) -> Iterator[str]:
 def dimension(case: Any) -> int:
     """2 or 3, or 0 if no part has a shape.
 
-    A box or a polygon decides. Parts from files have neither, so the first vector in the case decides.
+    A box or an outline decides. Parts from files have neither, so the first vector in the case decides.
     Without one, a `thickness` or `analysis.plane` means 2D.
     """
     for part in case.parts:
-        if part.box or part.polygon:
+        if part.box or part.polygon or part.circle or part.layer:
             return len(part.box[0]) if part.box else 3 if part.extrude else 2
-    if not any(part.file or part.group for part in case.parts):
+    if not any(part.file or part.group or (case.mesh and case.mesh.file) for part in case.parts):
         return 0
     sizes = [len(vector) for _, vector in _vectors(case)]
     is_plane = any(part.thickness for part in case.parts) or case.analysis.plane != "stress"
@@ -134,10 +134,19 @@ def _references(case: Any) -> Iterator[str]:
 
 
 def _groups(case: Any) -> Iterator[str]:
+    is_lone = len(case.parts) == 1
+    for key, part in each(case, "parts"):
+        if all(absent(part, shape) for shape in ("box", "polygon", "circle", "file", "group")):
+            if not case.mesh or absent(case.mesh, "file"):
+                yield f"{key}.box: is missing. Give one of: box, polygon, circle, file, group."
+            elif not is_lone:
+                yield f"{key}.group: is missing. Only a lone part takes all of the mesh. Name its group."
     if not case.mesh or not (case.mesh.size or case.mesh.file):
         return
+    for key in [key for key, bar in each(case, "bars") if bar.group and not case.mesh.file]:
+        yield f"{key}.group: needs a mesh file. Give mesh.file, or points."
     for key, part in each(case, "parts"):
-        if case.mesh.file and (part.box or part.polygon or part.file):
+        if case.mesh.file and (part.box or part.polygon or part.circle or part.file):
             yield f"{key}: has a shape of its own, but mesh.file holds the geometry. Give its group instead."
         if part.group and not case.mesh.file:
             yield f"{key}.group: needs a mesh file. Give mesh.file, or a box or polygon."
@@ -147,9 +156,7 @@ def _groups(case: Any) -> Iterator[str]:
 
 
 def _totals(case: Any) -> Iterator[str]:
-    segments = sum(
-        len(bar.points[1:]) * (bar.repeat.count if bar.repeat else 1) for bar in case.bars if bar.points
-    )
+    segments = sum(_stretches(bar) * (bar.repeat.count if bar.repeat else 1) for bar in case.bars)
     if segments > limits.BAR_SEGMENTS:
         yield (
             f"bars: have {segments:,} straight stretches, over the limit of {limits.BAR_SEGMENTS:,}. "
@@ -159,11 +166,22 @@ def _totals(case: Any) -> Iterator[str]:
         yield f"phases: have {steps:,} steps, over the limit of {limits.STEPS:,}. Take fewer."
 
 
+def _stretches(bar: Any) -> int:
+    """Those that the case itself shows."""
+    if circle := bar.circle:
+        return round(48 * (abs(circle.length) / circle.pitch if circle.pitch else 1))
+    return len((bar.points or [])[1:])
+
+
 def _vectors(case: Any) -> Iterator[tuple[str, list[float]]]:
     for key, table in each(case, *LISTS):
         for name in ("box", "points", "corners"):
             for index, point in enumerate(getattr(table, name, None) or []):
                 yield f"{key}.{name}[{index}]", point
+        if key.startswith("bars") and table.circle:
+            yield f"{key}.circle.centre", table.circle.centre
+        if isinstance(at := getattr(table, "at", None), dict) and "face" in at:
+            yield f"{key}.at.face", at["face"]
         if getattr(table, "repeat", None):
             yield f"{key}.repeat.step", table.repeat.step
         for name in ("force", "size"):
@@ -179,6 +197,9 @@ def _coordinates(case: Any, dim: int) -> Iterator[str]:
         if len(vector) != dim:
             comma = ", with a point as the decimal mark" if len(vector) > dim else ""
             yield f"{key}: has {len(vector)} values, but the model is {dim}D. Give {axes}{comma}."
+    for index, load in enumerate(case.loads):
+        if dim == 2 and getattr(load.pressure, "z", None):
+            yield f"loads[{index}].pressure: uses z, but the model is 2D. There, y points up."
     for key, table in each(case, *LISTS):
         for name in ("at", "minus", "fix", "spring", "displacement"):
             value = getattr(table, name, None)
@@ -200,7 +221,7 @@ def _parts(case: Any, dim: int) -> Iterator[str]:
             yield f"{key}.thickness: is for 2D, but the model is 3D. Remove it."
         if dim == 2 and part.extrude:
             yield f"{key}.extrude: is for 3D, but the model is 2D. Give thickness instead."
-        if dim == 3 and part.polygon and absent(part, "extrude"):
+        if dim == 3 and (part.polygon or part.circle or part.layer) and absent(part, "extrude"):
             yield f'{key}.extrude: is missing. In 3D, give extrude = {{along = "y", from = 0, to = 1000}}.'
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
@@ -21,12 +22,12 @@ from fem.case.values import (
     Length,
     Name,
     Number,
-    Place,
     Region,
     Size,
     Stress,
     Table,
     Vector,
+    Zone,
     is_list,
     within,
 )
@@ -45,14 +46,14 @@ _Spacing = Annotated[Length, within(1, 1e5, "mm")]
 class Refine(Table):
     """Smaller elements in a place."""
 
-    at: Place
+    at: Zone
     """The place to refine."""
     size: _Sizes
     """The element size there: a number, or one per axis."""
 
 
 class Mesh(Table):
-    """How the parts are meshed, or the Gmsh file that holds them."""
+    """How the parts are meshed, or the mesh file that holds them."""
 
     size: _Sizes | None = None
     """The element size: a number, or one per axis. Required unless there is a `file`."""
@@ -61,9 +62,12 @@ class Mesh(Table):
     refine: list[Refine] = []
     """`[[mesh.refine]]`: places with smaller elements (`Refine`)."""
     file: File | None = None
-    """A Gmsh .msh or .geo file in place of shapes. The parts then name its groups."""
+    """A Gmsh .msh or .geo file, an Abaqus .inp or a MED file, in place of shapes. The parts then name its
+    groups."""
     scale: Annotated[Number, within(1e-6, 1e6)] = 1.0
     """Multiplies a file's coordinates: 1000 for metres."""
+    hexahedra: Flag = True
+    """CAD solids that are extrusions get hexahedra. `false` gives them tetrahedra."""
 
     def _mistakes(self) -> Iterator[str]:
         if self.size is None and self.file is None:
@@ -85,8 +89,51 @@ class Extrude(Table):
             yield "to: equals from, so the part has no volume. Move one of them."
 
 
+class Circle(Table):
+    """A circle: an outline, a hole, or a ring or spiral of steel."""
+
+    centre: Vector
+    """Its centre. For an outline or a hole it has two coordinates, as a polygon's corners have."""
+    diameter: Size
+    """Its diameter. For a bar, that of its axis."""
+    axis: Axis = "z"
+    """For a bar in 3D: the axis that it runs round."""
+    pitch: _Spacing | None = None
+    """Makes the bar a spiral that rises by this much per turn."""
+    length: Coordinate | None = None
+    """How far the spiral runs along its axis, from `centre`."""
+
+    def _mistakes(self) -> Iterator[str]:
+        yield from self._only_with("pitch", "length")
+        yield from self._only_with("length", "pitch")
+        if len(self.centre) == 2 and (self.pitch or self.axis != "z"):
+            yield (
+                f"{'pitch' if self.pitch else 'axis'}: is for a bar in 3D. Remove it, or give centre "
+                "three values."
+            )
+        if self.pitch and self.length is not None and not 0 < abs(self.length) / self.pitch <= 2000:
+            yield "length: gives no turn, or over 2,000. Give it and the pitch in mm."
+
+
+_Hole = Annotated[
+    Annotated[_Outline, Tag("<polygon>")] | Annotated[Circle, Tag("<circle>")],
+    Discriminator(lambda value: "<circle>" if isinstance(value, Mapping | Circle) else "<polygon>"),
+]
+
+
+def _is_dxf(file: Path | None) -> bool:
+    return file is not None and file.suffix.lower() == ".dxf"
+
+
+def _layer_mistakes(file: Path | None, layer: str | None) -> Iterator[str]:
+    if _is_dxf(file) and layer is None:
+        yield "layer: is missing. Name the layer of the drawing that holds these lines."
+    elif layer is not None and not _is_dxf(file):
+        yield "layer: goes only with a DXF file. Give one as file, or remove layer."
+
+
 class Part(Table):
-    """A body of one material and one shape: `box`, `polygon`, `file` or `group`.
+    """A body of one material and one shape: `box`, `polygon`, `circle`, `file` or `group`.
 
     Parts that touch are joined.
     """
@@ -101,20 +148,34 @@ class Part(Table):
     """Two opposite corners of a rectangle or a box."""
     polygon: _Outline | None = None
     """The corners of an outline, in order. In 3D it needs `extrude`."""
-    holes: list[_Outline] = []
-    """A list of polygons to cut out of `polygon`."""
+    circle: Circle | None = None
+    """A round outline: `{ centre = [0, 0], diameter = 600 }` (`Circle`). With `extrude` it is a cylinder."""
+    holes: list[_Hole] = []
+    """A list of polygons and circles to cut out of `polygon`, `circle` or a 2D `box`."""
     extrude: Extrude | None = None
-    """Makes a solid of `polygon`, in 3D (`Extrude`)."""
+    """Makes a solid of an outline, in 3D (`Extrude`)."""
     file: File | None = None
-    """A STEP file."""
+    """A STEP, IGES or BREP file of solids, or a DXF drawing of outlines."""
+    layer: Name | None = None
+    """The drawing's layer. Its closed outlines form the part, and those inside others are holes."""
     group: Name | None = None
-    """A physical group of `mesh.file`. The model is 2D if the parts have a `thickness`."""
+    """A group of `mesh.file`. The model is 2D if the parts have a `thickness`. Default: a lone part takes all
+    cells."""
 
     def _mistakes(self) -> Iterator[str]:
-        yield from self._one_of("box", "polygon", "file", "group")
-        yield from self._only_with("polygon", "extrude")
-        if self.holes and not self.polygon:
-            yield "holes: go only with polygon. Give the outline as a polygon."
+        shapes = "box", "polygon", "circle", "file", "group"
+        yield from self._one_of(*shapes) if self._given(*shapes) else ()
+        yield from _layer_mistakes(self.file, self.layer)
+        if self.extrude and not (self.polygon or self.circle or _is_dxf(self.file)):
+            yield "extrude: goes only with polygon, circle or a DXF file. Give one, or remove extrude."
+        if self.holes and not (self.polygon or self.circle or (self.box and len(self.box[0]) == 2)):
+            yield "holes: go only with polygon, circle or a 2D box. Give the outline as one of them."
+        for key, each in {
+            "circle": self.circle,
+            **{f"holes[{i}]": hole for i, hole in enumerate(self.holes)},
+        }.items():
+            if isinstance(each, Circle) and len(each.centre) != 2:
+                yield f"{key}.centre: has three values. Give the two across the axis of extrude."
         for axis, low, high in zip(AXES, *self.box, strict=False) if self.box else ():
             if abs(high - low) < _SAME_POINT:
                 yield f"box: has no extent in {axis}. Give two opposite corners."
@@ -177,8 +238,16 @@ class Bar(Table):
     """Its name in results and messages. Default: `bar1`, `bar2` and so on."""
     material: Name
     """The name of a steel or an elastic material."""
-    points: Annotated[list[Vector], Field(min_length=2)]
-    """The corners of a polyline, in order."""
+    points: Annotated[list[Vector], Field(min_length=2)] | None = None
+    """The corners of a polyline, in order. Give this, `circle`, `group` or `file`."""
+    circle: Circle | None = None
+    """A ring or a spiral: `{ centre = [0, 0, 50], diameter = 500 }` (`Circle`)."""
+    group: Name | None = None
+    """A group of curves in `mesh.file`. Each of its lines is a bar."""
+    file: File | None = None
+    """A DXF drawing. Each line on its `layer` is a bar."""
+    layer: Name | None = None
+    """The name of that layer."""
     diameter: Diameter | None = None
     """The diameter of one bar. Give this or `area`."""
     area: Annotated[Area, within(0.1, 1e6, "mm^2")] | None = None
@@ -212,7 +281,12 @@ class Bar(Table):
 
     def _mistakes(self) -> Iterator[str]:
         yield from self._one_of("diameter", "area")
-        for index, (start, end) in enumerate(pairwise(self.points), start=1):
+        yield from self._one_of("points", "circle", "group", "file")
+        yield from self._only_with("points", "closed")
+        yield from _layer_mistakes(self.file, self.layer)
+        if self.file and not _is_dxf(self.file):
+            yield "file: is not a DXF drawing. Give one, or name a group of mesh.file."
+        for index, (start, end) in enumerate(pairwise(self.points or []), start=1):
             if len(start) == len(end) and math.dist(start, end) < _SAME_POINT:
                 yield (
                     f"points[{index}]: repeats the point before it, so the bar has zero length there. "
@@ -224,7 +298,7 @@ class Bar(Table):
             yield "spacing: is below the diameter, so the bars overlap. Check that the two are not swapped."
         if self.hoop and self.bond != "perfect":
             yield "bond: does not act on hoops, which cannot slip in an axisymmetric model. Remove it."
-        if self.closed and len(self.points) < 3:
+        if self.closed and self.points and len(self.points) < 3:
             yield "points: are too few for a closed bar. Give at least three."
 
 

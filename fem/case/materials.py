@@ -183,7 +183,7 @@ class Steel(Table):
     fy: _SteelStrength | None = None
     """The mean yield strength. For design, fyk is fy / 1.1. Default: from `grade`."""
     E: Annotated[Stress, within(10_000, 1e6, "MPa")] = 200_000.0
-    """Young's modulus. Default: 200,000, or 195,000 for a grade with Y."""
+    """Young's modulus. A grade with Y has 195,000 unless this is given."""
     hardening: Annotated[Stress, within(0, 1e6, "MPa")] = 0.0
     """The modulus after yield. Give this or `fu`, not both."""
     fu: _SteelStrength | None = None

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from fem.case.case import Case
+from fem.case.conditions import Pressure
 from fem.case.materials import Concrete, crack_model_of
 from fem.case.time import concretes, has_time
+from fem.case.values import AXES
 
 
 def input_warnings(case: Case) -> list[str]:
@@ -96,7 +98,15 @@ def _small_numbers(case: Case) -> Iterator[str]:
     if 0 < extent < 50:
         yield f'parts: the model is only {extent:g} mm across. If that is metres, write "{extent:g} m".'
     for index, load in enumerate(case.loads):
-        if (
+        if isinstance(load.pressure, Pressure):
+            axis = next(axis for axis in AXES if getattr(load.pressure, axis))
+            stations, most = getattr(load.pressure, axis), max(map(abs, load.pressure.values))
+            if (length := max(stations) - min(stations)) < 50 or (most >= 3 and length > 500):
+                yield (
+                    f"loads[{index}].pressure: reaches {most:g} MPa over {length:g} mm. "
+                    'If that is in kPa or in metres, write "30 kPa" or "3 m".'
+                )
+        elif (
             load.pressure
             and abs(load.pressure) >= 1
             and case.dim == 3

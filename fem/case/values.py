@@ -6,7 +6,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, GetPydanticSchema, Tag
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Discriminator, Field, GetPydanticSchema, Tag
+from typing_extensions import TypedDict
 
 from fem.case import limits
 from fem.case.expressions import evaluate, is_expression, number
@@ -143,7 +144,31 @@ _Extent = Annotated[
 ]
 Point = Annotated[dict[Axis, Coordinate], BeforeValidator(_by_axis)]
 Region = Annotated[dict[Axis, _Extent], BeforeValidator(_by_axis)]
-Place = Annotated[
+Zone = Annotated[
     Annotated[Name, Tag("<group>")] | Annotated[Region, Tag("<region>")],
     Discriminator(lambda value: "<group>" if isinstance(value, str) else "<region>"),
+]
+
+
+def _place_kind(value: Any) -> str:
+    return (
+        "<group>"
+        if isinstance(value, str)
+        else "<face>"
+        if isinstance(value, Mapping) and "face" in value
+        else "<region>"
+    )
+
+
+class _Face(TypedDict, total=False):
+    __pydantic_config__ = ConfigDict(extra="forbid")  # type: ignore[misc]
+    face: Vector
+    x: _Range
+    y: _Range
+    z: _Range
+
+
+Place = Annotated[
+    Annotated[Name, Tag("<group>")] | Annotated[Region, Tag("<region>")] | Annotated[_Face, Tag("<face>")],
+    Discriminator(_place_kind),
 ]

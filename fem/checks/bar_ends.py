@@ -11,7 +11,7 @@ from fem.checks.concrete_body import ConcreteBody
 from fem.model.bands import diameter_of
 from fem.model.integration_points import Geometry
 from fem.model.meshing import to_place
-from meshes.places import select
+from meshes.places import Region, select
 from meshes.search import Locator, interpolation
 
 BY_BOND = ("straight", "bend", "hook", "loop")  # every other kind of end carries any force
@@ -25,12 +25,11 @@ class BarEnds:
     def __init__(self, case: Case, geometry: Geometry, body: ConcreteBody) -> None:
         self._case, self._geometry, self._body = case, geometry, body
         self._alike = Counter[tuple[float, ...]]()
-        for bar in case.bars:
-            self._alike[_sort(bar)] += bar.repeat.count if bar.repeat else 1
 
     def kinds(self, lines: list[np.ndarray]) -> dict[int, list[str]]:
         """Of the start and the end of each line, by its number. `lines` holds the bar points of each."""
         bars, links = self._geometry.bars, set[int]()
+        self._alike = Counter(self._sort(points) for points in lines)
         for points in lines:  # a column's ties are still ties where a beam or a corbel joins it
             if (owner := bars.owner[points[0]]) not in links and self._is_link(
                 self._case.bars[owner], points
@@ -49,6 +48,11 @@ class BarEnds:
         return np.array([bars.ends[first, 0], bars.ends[last, 1]]), np.array(
             [-bars.tangent[first], bars.tangent[last]]
         )
+
+    def _sort(self, points: np.ndarray) -> tuple[float, ...]:
+        """The same for parallel bars of one size."""
+        (start, end), bar = self._tips(points)[0], self._case.bars[self._geometry.bars.owner[points[0]]]
+        return (diameter_of(bar), *np.abs((end - start) / (np.linalg.norm(end - start) or 1.0)).round(2))
 
     def _of_line(self, points: np.ndarray, usual: str) -> list[str]:
         bar, (tips, outward) = self._case.bars[self._geometry.bars.owner[points[0]]], self._tips(points)
@@ -79,7 +83,7 @@ class BarEnds:
     def _lies_in(self, at: Any, point: np.ndarray) -> bool:
         mesh = self._geometry.mesh
         place = to_place(at, mesh.dim)
-        if not isinstance(place, str):
+        if isinstance(place, Region):
             return bool(place.contains(point, _TOUCHING))
         shapes, _ = interpolation(mesh, *self._locator.find(point[None]))
         return bool(np.isin(shapes.indices[np.abs(shapes.data) > 0.02], select(mesh, place).nodes).all())
@@ -92,7 +96,7 @@ class BarEnds:
             return False
         if turns(self._geometry.bars.tangent[points])[-1] > np.radians(350):  # open, with both its hooks
             return True
-        is_one_of_many = diameter <= _THIN_LINK or self._alike[_sort(bar)] >= 3
+        is_one_of_many = diameter <= _THIN_LINK or self._alike[self._sort(points)] >= 3
         along = outward[1]
         if not is_one_of_many or outward[0] @ along > -0.999 or (len(along) == 3 and abs(along[2]) < 0.7):
             return False
@@ -122,9 +126,3 @@ def across(tangent: np.ndarray) -> np.ndarray:
     )
     level /= np.linalg.norm(level)
     return np.array([level, np.cross(level, tangent)])
-
-
-def _sort(bar: Bar) -> tuple[float, ...]:
-    """The same for parallel bars of one size."""
-    run = np.subtract(bar.points[-1], bar.points[0])
-    return (diameter_of(bar), *np.abs(run / (np.linalg.norm(run) or 1.0)).round(2))

@@ -118,7 +118,7 @@ class ConcreteBody:
             if support.spread or support.compression_only or not support.fix:
                 continue
             held = select(self.mesh, to_place(cast(Any, support.at), self.mesh.dim)).nodes
-            for axis in [AXES.index(name) for name in support.fix if len(held)]:
+            for axis in [AXES.index(name) for name in support.fix if len(held) and name in AXES]:
                 in_plane = (np.abs(nodes[:, axis] - nodes[held[0], axis]) <= tolerance)[facets].all(axis=1)
                 if np.ptp(nodes[held, axis]) <= tolerance and np.isin(facets[in_plane], held).all():
                     mirror |= in_plane

@@ -10,7 +10,7 @@ import numpy as np
 from fem.case import Concrete
 from fem.checks import restraint
 from fem.checks.face import INCLINED, Face, find_face
-from fem.checks.hoops import ring_stress
+from fem.checks.hoops import stress_by_hand
 from fem.checks.joints import section_point
 from fem.checks.restraint import Restraint
 from fem.checks.spacing import crossing_steel, derive_spacing, one_bar, points_around
@@ -91,8 +91,9 @@ def _across_bar(phase: CrackedPhase, point: int) -> PointWidth | None:
     total = max(float(state.fields.bar_stress[rows] @ weights), 0.0)
     stress = float(np.clip(phase.load_stress[rows] @ weights, 0, total))
     is_hoop = state.bars.is_hoop[point]
-    if is_hoop and face and not face.bending:
-        stress = max(stress, ring_stress(state, point, phase.uncracked, face.height, _modulus(state, point)))
+    if state.case.analysis.plane == "axisymmetric" and face and face.outward is not None and section:
+        ratio = state.steel_modulus(point) / _modulus(state, point)
+        stress = max(stress, stress_by_hand(state, at, phase.uncracked, face.outward, section, ratio))
         total = max(total, stress)
     zone = _tension_zone(state, point, section) if section else None
     if zone:

@@ -8,7 +8,7 @@ from fem.case import Grid, Tendon
 from fem.case.values import AXES
 from fem.checks.concrete_body import Surface, to_free_face
 from fem.checks.hoops import across_hoops, across_wall
-from fem.checks.state import State, parallel_steel, plane_strains, strain_along
+from fem.checks.state import HOOP, State, parallel_steel, plane_strains, strain_along
 from fem.codes import ec2, section
 from materials.principal import COMPONENT
 
@@ -165,7 +165,7 @@ def _face_strains(
     """The strains across the cracks at the two faces, fitted over a length that evens out the cracks."""
     body, position, tangent = state.body, state.bars.position[point], state.tangent[point]
     if state.bars.is_hoop[point]:
-        return across_wall(state, point, state.fields.strain, direction)
+        return across_wall(state, point, state.fields.strain[:, HOOP], direction)
     height = ahead + behind
     axes = np.array([tangent, direction, *([np.cross(tangent, direction)] if len(tangent) == 3 else [])])
     half_sizes = np.array([height / 2, height / 2, min(ahead, behind)])[: len(axes)]

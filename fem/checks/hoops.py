@@ -1,8 +1,10 @@
-"""The section through hoop bars. It lies in the plane of an axisymmetric model, and so do their cracks."""
+"""Sections through the wall of an axisymmetric model. That through hoop bars lies in its plane."""
 
 import numpy as np
 
 from fem.checks.state import HOOP, State
+from fem.results.crack_results import SpacingInputs
+from materials.principal import COMPONENT
 
 
 def across_hoops(state: State, point: int) -> np.ndarray:
@@ -29,23 +31,33 @@ def hoop_density(state: State, rows: np.ndarray) -> np.ndarray:
 
 
 def across_wall(state: State, point: int, values: np.ndarray, outward: np.ndarray) -> tuple[float, float]:
-    """A hoop stress or strain at the face `outward` and at the other, from a straight line through it."""
+    """A value of the integration points at the face `outward` and at the other, from a straight line through it."""
     body, position = state.body, state.bars.position[point]
     ahead, behind = (body.surface.hit(position, way * outward).distance for way in (1, -1))
     pieces = body.locator.cut(position - behind * outward, position + ahead * outward)
     points = body.points_of(np.union1d(body.elements[pieces.element], state.bars.element[[point]]))
     offsets, root = state.geometry.points[points] - position, np.sqrt(state.geometry.volume[points])
     terms = np.column_stack([np.ones(len(points)), offsets @ outward, offsets @ state.bars.along[point]])
-    mean, slope, _ = np.linalg.lstsq(root[:, None] * terms, root * values[points, HOOP])[0]
+    mean, slope, _ = np.linalg.lstsq(root[:, None] * terms, root * values[points])[0]
     return float(mean + slope * ahead), float(mean - slope * behind)
 
 
-def ring_stress(state: State, point: int, uncracked: np.ndarray, height: float, modulus: float) -> float:
-    """The stress in the hoops if they take over the ring force of the uncracked wall, as by hand.
+def stress_by_hand(
+    state: State, point: int, uncracked: np.ndarray, outward: np.ndarray, section: SpacingInputs, ratio: float
+) -> float:
+    """The steel stress in a crack that opens under the forces of the uncracked wall.
 
-    Cracked hoops shed load to the edges, but the first cracks open before that. `modulus` is the concrete's.
+    Cracked hoops shed load to a wall's foot, and a cracked foot to the hoops. But the first cracks open
+    before that. `ratio` is the modular one.
     """
-    outward = across_hoops(state, point)
-    concrete = np.mean(across_wall(state, point, uncracked, outward))
-    steel = hoop_density(state, hoops_in_section(state, point, outward)[0]).sum()
-    return float(concrete * (height / steel + state.steel_modulus(point) / modulus))
+    tangent, h, d = state.tangent[point], section.height, section.depth
+    along = (
+        uncracked[:, HOOP] if state.bars.is_hoop[point] else uncracked[:, COMPONENT[2]] @ tangent @ tangent
+    )
+    near, far = across_wall(state, point, along, outward)
+    force, moment = (near + far) / 2 * h, (near - far) / 12 * h**2
+    if far < 0:
+        pull = (moment - force * (d - h / 2)) / (d - section.neutral_axis / 3) + force
+    else:
+        pull = force / 2 + moment / max(2 * d - h, h / 2)
+    return pull * section.width / section.area + ratio * (far + (near - far) * d / h)

@@ -10,6 +10,8 @@ from fem.case.values import AXES
 from fem.errors import CaseError
 from fem.model.bands import diameter_of
 from fem.model.body import Body
+from fem.model.shapes import bar_paths
+from meshes.mesh_error import MeshError
 
 _CHORD_ANGLE = pi / 12  # the most that one chord of a bend turns
 GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
@@ -24,8 +26,20 @@ class Lines(NamedTuple):
     per_thickness: bool = False  # the area is per mm of the host's thickness
 
 
-def bar_lines(key: str, bar: Bar) -> Lines:
-    points = np.array(bar.points, float)
+def bar_lines(key: str, bar: Bar, body: Body) -> list[Lines]:
+    try:
+        paths = bar_paths(body.case, bar, body.mesh)
+    except MeshError as error:
+        raise CaseError(f"{key}.{error.field or 'file'}: {error}") from error
+    # A drawing in metres puts all its bars in one corner of a model in mm.
+    if bar.file and (reach := np.ptp(np.vstack(paths), axis=0).max()) < body.mesh.extent / 200:
+        raise CaseError(
+            f"{key}.file: its bars span only {reach:.3g} mm. Set the drawing's unit, or mesh.scale."
+        )
+    return [_copies(key, bar, points) for points in paths]
+
+
+def _copies(key: str, bar: Bar, points: np.ndarray) -> Lines:
     if bar.closed and np.allclose(points[0], points[-1]):
         points = points[:-1]
     if bar.bend_radius:

@@ -1,5 +1,6 @@
 """The meshed body of a case: finding its places and points, with errors that name the key."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from math import pi
@@ -62,8 +63,8 @@ class Body:
             return 2 * pi * np.maximum(points[:, 0], TOLERANCE * self.mesh.extent)
         return self.thickness[self.parts[elements]]
 
-    def samples(self, key: str, at: str | dict) -> Samples:
-        if found := sample(self.mesh, to_place(at, self.dim), self.thickness):
+    def samples(self, key: str, at: str | Mapping, slices: int = 1) -> Samples:
+        if found := sample(self.mesh, to_place(at, self.dim), self.thickness, slices=slices):
             if self.plane != "axisymmetric" or not found.dim:
                 return found
             around = self.widths(found.elements, found.interpolation @ self.mesh.nodes)
@@ -71,6 +72,11 @@ class Body:
         if isinstance(at, str):
             groups = ", ".join(self.mesh.groups) or "none"
             raise CaseError(f"{key}.at: the mesh has no group {at!r}. Its groups are: {groups}.")
+        if "face" in at:
+            raise CaseError(
+                f"{key}.at.face: lies on no outer face within the ranges, or on the edge between two. Give a "
+                f"point in the middle of one. The body lies within {self.bounds}."
+            )
         raise CaseError(f"{key}.at: this place holds nothing. Choose one on the body, within {self.bounds}.")
 
     def at_point(self, key: str, at: dict) -> csr_array:

@@ -45,7 +45,9 @@ class Slips:
         self._end_points = np.stack([self._points[opens, 0], self._points[closes, 1]], axis=1)
         self._end_dofs = np.stack([self._dofs[opens, 0], self._dofs[closes, 2]], axis=1)
         self._tables = [body.case.bars[owner] for owner in bars.owner[self._end_points[:, 0]]]
-        self._closed = np.array([bar.closed for bar in self._tables], bool)
+        self._closed = np.array(
+            [bar.closed or bool(bar.circle and not bar.circle.pitch) for bar in self._tables], bool
+        )
         self._dofs[np.flatnonzero(closes)[self._closed], 2] = self._end_dofs[self._closed, 0]
 
     def values(self) -> csr_array:

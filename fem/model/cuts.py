@@ -35,7 +35,7 @@ class Cut:
         on_cut = (self._touching(behind) > 0) & (self._touching(~behind) > 0)
         is_inner = on_cut.any()
         if not is_inner:  # the cut is an end face
-            on_cut = np.abs(body.mesh.nodes[:, axis] - region.low[axis]) <= 1e-6 * body.mesh.extent
+            on_cut = np.abs(body.mesh.nodes[:, axis] - region.low[axis]) <= body.mesh.tolerance
         beside = np.hstack([on_cut[block.nodes].any(axis=1) for block in body.mesh.blocks])
         sides = [
             (sign, side & beside) for sign, side in ((1, behind), (-1, ~behind)) if (side & beside).any()

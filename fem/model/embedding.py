@@ -23,7 +23,7 @@ def embed(body: Body) -> BarPoints:
     for owner, (key, table) in enumerate(each(case, "bars", "grids", "tendons")):
         try:
             families = _lines(key, table, body)
-            cut = [_cut(key, body, lines, whole=not isinstance(table, Grid)) for lines in families]
+            cut = [_cut(key, body, lines, _source(table)) for lines in families]
         except CaseError as error:
             problems += error.problems
             continue
@@ -47,7 +47,11 @@ def embed(body: Body) -> BarPoints:
 def _lines(key: str, table: Bar | Grid | Tendon, body: Body) -> list[Lines]:
     if isinstance(table, Tendon):
         return [Lines(tendon_line(table)[None], np.array([table.area]))]
-    return grid_lines(table, body) if isinstance(table, Grid) else [bar_lines(key, table)]
+    return grid_lines(table, body) if isinstance(table, Grid) else bar_lines(key, table, body)
+
+
+def _source(table: Bar | Grid | Tendon) -> str | None:
+    return next((key for key in ("points", "circle", "group", "layer") if getattr(table, key, None)), None)
 
 
 def _has_steel(grid: Grid) -> bool:
@@ -64,21 +68,21 @@ def _segments(lines: Lines) -> tuple[np.ndarray, np.ndarray]:
     return lines.points[:, :-1].reshape(-1, dim), lines.points[:, 1:].reshape(-1, dim)
 
 
-def _cut(key: str, body: Body, lines: Lines, whole: bool) -> Pieces:
-    """A bar must lie `whole` in the body, its pieces adding up to its length. A grid is trimmed to it."""
+def _cut(key: str, body: Body, lines: Lines, source: str | None) -> Pieces:
+    """A bar must lie in the body, and `source` is the key of its line. A grid is trimmed."""
     starts, ends = _segments(lines)
     lengths = np.linalg.norm(ends - starts, axis=1)
     real = np.flatnonzero(lengths > 1e-6)  # two bends may meet with no straight between
     pieces = body.locator.cut(starts[real], ends[real])
     pieces = pieces._replace(segment=real[pieces.segment])
     missing = lengths * (1 - np.bincount(pieces.segment, pieces.t1 - pieces.t0, len(starts)))
-    slack = 1e-5 * body.mesh.extent
+    slack = max(1e-5 * body.mesh.extent, body.mesh.tolerance)
     assert missing.min() > -slack, "a stretch of bar has two hosts"
-    if whole and missing.max() > slack:
+    if source and missing.max() > slack:
         worst = int(missing.argmax())
         copy = worst // (lines.points.shape[1] - 1)
         raise CaseError(
-            f"{key}.{'repeat' if copy else 'points'}: {missing[worst]:.4g} mm of the bar from "
+            f"{key}.{'repeat' if copy else source}: {missing[worst]:.4g} mm of the bar from "
             f"{place_text(starts[worst])} to {place_text(ends[worst])} is outside the concrete. "
             f"Keep it inside the parts, which lie within {body.bounds}."
         )

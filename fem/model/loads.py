@@ -5,14 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from fem.case import Case, Load, Part
+from fem.case import Case, Load, Part, Pressure
+from fem.case.values import AXES
 from fem.errors import CaseError
 from fem.model.body import Body
 from fem.model.bond import Slips
 from fem.model.integration_points import BarPoints
 from fem.model.meshing import to_place
 from fem.model.solid import Solid
+from meshes.places import Region
 from meshes.search import interpolation
+
+_SLICES = {2: 64, 3: 8}  # of a face under a pressure that varies, since its stations may fall anywhere
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class PointForces:
     forces: np.ndarray  # (points, dim)
     elements: np.ndarray
     pulls: np.ndarray | float = 0.0  # on the slip unknowns
+    area: float | None = None  # that it acts on, if it acts on faces
 
 
 class Loads:
@@ -51,6 +56,18 @@ class Loads:
             self.totals[placed.case] += np.linalg.norm(placed.forces, axis=1).sum()
             self.forces[placed.case] += placed.pulls
 
+    def applied(self) -> dict[int, tuple[float | None, np.ndarray]]:
+        """By the load's number, its area and its resultant. Imposed strains and displacements have none."""
+        weight = sum(solid.unit_weight * solid.elements.volume.sum() for solid in self._solids)
+        placed, found = iter(self._placed), dict[int, tuple[float | None, np.ndarray]]()
+        for index, load in enumerate(self._body.case.loads):
+            if load.self_weight:
+                found[index] = None, -weight * np.eye(self._body.dim)[-1]
+            elif load.force is not None or load.pressure is not None:
+                own = next(placed)
+                found[index] = own.area, own.forces.sum(axis=0)
+        return found
+
     def on(self, elements: np.ndarray, face: np.ndarray | None = None) -> np.ndarray:
         """Per load case, the nodal forces from the loads on a mask of elements.
 
@@ -74,17 +91,35 @@ class Loads:
 
 def _point_forces(key: str, load: Load, body: Body) -> PointForces:
     assert load.at is not None
-    place = body.samples(key, load.at)
+    place = body.samples(key, load.at, _SLICES[body.dim] if isinstance(load.pressure, Pressure) else 1)
+    acts: np.ndarray = np.ones(len(place.weights), bool)
     if load.force is not None:
         forces = np.outer(place.weights / place.weights.sum(), load.force)
     elif place.normals.any():
-        forces = -(load.pressure or 0.0) * place.weights[:, None] * place.normals
+        pressure = pressure_at(load.pressure or 0.0, place.interpolation @ body.mesh.nodes)
+        forces, acts = -(pressure * place.weights)[:, None] * place.normals, np.any(place.normals, axis=1)
+        if isinstance(load.pressure, Pressure) and not (acts := acts & (pressure != 0)).any():
+            raise CaseError(
+                f"{key}.pressure: is zero on all of its place. Give stations in mm, within {body.bounds}."
+            )
     else:
         face = "an edge" if body.dim == 2 else "a face"
         raise CaseError(
-            f"{key}.at: a pressure needs {face} of the outer surface. Choose one, or give a force."
+            f"{key}.at: a pressure needs {face} of the outer surface. Choose one, by a point on it if it "
+            "slopes: at = {face = [...]}. Or give a force."
         )
-    return PointForces(body.case.load_cases.index(load.case), place.interpolation, forces, place.elements)
+    area = float(place.weights[acts].sum()) if place.dim == body.dim - 1 else None
+    return PointForces(
+        body.case.load_cases.index(load.case), place.interpolation, forces, place.elements, area=area
+    )
+
+
+def pressure_at(pressure: float | Pressure, points: np.ndarray) -> np.ndarray:
+    if not isinstance(pressure, Pressure):
+        return np.full(len(points), pressure)
+    axis, stations = next((i, found) for i, name in enumerate(AXES) if (found := getattr(pressure, name)))
+    way = 1 if stations[-1] > stations[0] else -1
+    return np.interp(points[:, axis], stations[::way], pressure.values[::way], 0, 0)
 
 
 def _on_bar_ends(key: str, load: Load, body: Body, bars: BarPoints, slips: Slips) -> PointForces:
@@ -92,7 +127,10 @@ def _on_bar_ends(key: str, load: Load, body: Body, bars: BarPoints, slips: Slips
     opens, closes = (own[np.diff(bars.line[own], **{side: -1}) != 0] for side in ("prepend", "append"))
     points, positions = np.hstack([opens, closes]), np.vstack([bars.ends[opens, 0], bars.ends[closes, 1]])
     place = to_place(load.at, body.dim)
-    if isinstance(place, str) or not (chosen := place.contains(positions, 1e-5 * body.mesh.extent)).any():
+    if (
+        not isinstance(place, Region)
+        or not (chosen := place.contains(positions, max(1e-5 * body.mesh.extent, body.mesh.tolerance))).any()
+    ):
         raise CaseError(f"{key}.at: holds no end of bar {load.bar!r}. Give the coordinates of one.")
     points, hosts = points[chosen], bars.element[points[chosen]]
     shapes, _ = interpolation(body.mesh, hosts, body.locator.local(hosts, positions[chosen]))

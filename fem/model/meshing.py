@@ -1,26 +1,32 @@
 """From a case to its mesh, with a refusal before meshing when that would be too large."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from fem.case import Case, Mesh, Part
+from fem.case import Case, Mesh
 from fem.errors import CaseError
 from fem.machine import usable_memory
+from fem.model.shapes import is_drawing, prisms_of
+from fem.processes import in_processes
+from meshes.checks import check_extent
 from meshes.conformity import conforms
 from meshes.counting import Count, count_mesh
 from meshes.extrusion import Sweep
 from meshes.imported import MeshFile
-from meshes.mesh import TOLERANCE, ElementMesh
+from meshes.mesh import ElementMesh
 from meshes.mesh_error import MeshError, point_text, unknown_group
-from meshes.places import Place, Region, select
-from meshes.shapes import Prism, aligned, on_one_axis
+from meshes.places import Face, Place, Region, select
+from meshes.session import is_in_use
+from meshes.shapes import aligned, on_one_axis
 from meshes.sizing import Sizing
 from meshes.tetrahedra import Solids
 
 ELEMENT_LIMIT = 2_000_000
+T = TypeVar("T")
 
 
 class Estimate(NamedTuple):
@@ -34,18 +40,22 @@ def to_place(at: str | Mapping | None, dim: int) -> Place:
     if isinstance(at, str):
         return at
     low, high = np.full(dim, -np.inf), np.full(dim, np.inf)
-    for name, value in (at or {}).items():
+    for name, value in [item for item in (at or {}).items() if item[0] != "face"]:
         low["xyz".index(name)], high["xyz".index(name)] = np.min(value), np.max(value)
-    return Region(low, high)
+    return Face(np.array(at["face"]), Region(low, high)) if at and "face" in at else Region(low, high)
 
 
 def estimate(case: Case) -> Estimate:
     """The size of the model. Shapes are not meshed for this; a mesh file is read."""
+    if is_in_use():
+        return _in_another_process(estimate, case)
     with _naming_keys(case):
         return _estimate(count_mesh(_from_file(case)) if _table(case).file else _plan(case).count(), case.dim)
 
 
 def build_mesh(case: Case) -> ElementMesh:
+    if is_in_use():
+        return _in_another_process(build_mesh, case)
     with _naming_keys(case):
         if _table(case).file:
             mesh = _from_file(case)
@@ -58,6 +68,21 @@ def build_mesh(case: Case) -> ElementMesh:
     if problems := [*_idle_refinements(case, mesh), *(() if structured else _unmet_places(case, mesh))]:
         raise CaseError(*problems)
     return mesh
+
+
+def _in_another_process(work: Callable[[Case], T], case: Case) -> T:
+    """Gmsh has one state per process, and the user's own session holds this one's."""
+    ((_, outcome),) = in_processes(partial(_or_error, work), {0: case}, 1)
+    if outcome is None or isinstance(outcome, CaseError):
+        raise outcome or CaseError("mesh: the process that meshed it died. Call gmsh.finalize() first.")
+    return outcome
+
+
+def _or_error(work: Callable[[Case], T], case: Case) -> T | CaseError:
+    try:
+        return work(case)
+    except CaseError as error:
+        return error
 
 
 def _table(case: Case) -> Mesh:
@@ -76,44 +101,45 @@ def _naming_keys(case: Case) -> Iterator[None]:
         raise CaseError(f"{table}.{field}: {error}" if field else f"{table}: {error}") from error
 
 
-def _places(case: Case) -> Iterator[tuple[str, Place]]:
+def _places(case: Case) -> Iterator[tuple[str, Region | str]]:
     """What the mesh must follow, by key."""
     for name in "supports", "loads", "masses", "sections":
         for i, table in enumerate(getattr(case, name)):
             if table.at is not None:
-                yield f"{name}[{i}].at", to_place(table.at, case.dim)
+                place = to_place(table.at, case.dim)
+                if not isinstance(place, Face) or len(table.at) > 1:
+                    yield f"{name}[{i}].at", place.region if isinstance(place, Face) else place
 
 
 def _plan(case: Case) -> Sweep | Solids:
     table, dim = _table(case), case.dim
-    files = {i: part.file for i, part in enumerate(case.parts) if part.file}
+    files = {i: part.file for i, part in enumerate(case.parts) if part.file and not is_drawing(part)}
     if files and dim == 2:
-        raise MeshError("is a STEP file, but the model is 2D. Give a polygon instead.", min(files), "file")
-    if table.scale != 1 and not files:
-        raise MeshError("applies only to mesh and STEP files. Remove it.", field="scale")
+        raise MeshError(
+            "holds CAD solids, but the model is 2D. Give a polygon or a DXF file.", min(files), "file"
+        )
+    if (
+        table.scale != 1
+        and not any(each.file for each in case.parts)
+        and not any(bar.file for bar in case.bars)
+    ):
+        raise MeshError("applies only to files. Remove it.", field="scale")
     places = [place for _, place in _places(case) if isinstance(place, Region)]
     finer = [(to_place(refine.at, dim), np.full(dim, refine.size)) for refine in table.refine]
     sizing = Sizing(np.full(dim, table.size), [(at, size) for at, size in finer if isinstance(at, Region)])
-    prisms = [_prism(i, part) for i, part in enumerate(case.parts) if not part.file]
+    prisms = [prism for i in range(len(case.parts)) if i not in files for prism in prisms_of(case, i)]
+    for i in [i for i, part in enumerate(case.parts) if is_drawing(part)][:1]:
+        check_extent(np.ptp(np.vstack([prism.vertices for prism in prisms]), axis=0).max(), i)
     prisms = prisms and aligned(prisms)
-    if not files and (swept := on_one_axis(prisms)):
-        return Sweep(swept, places, sizing, table.order)
-    return Solids(prisms, files, table.scale, places, sizing, table.order)
-
-
-def _prism(index: int, part: Part) -> Prism:
-    if part.box:
-        return Prism.box(index, np.array(part.box))
-    rings = [np.array(ring) for ring in [part.polygon, *part.holes]]
-    if part.extrude is None:
-        return Prism(index, rings)
-    return Prism(index, rings, (part.extrude.from_, part.extrude.to), "xyz".index(part.extrude.along))
+    solids = Solids(prisms, files, table.scale, places, sizing, table.order)
+    swept = (solids.as_prisms() if table.hexahedra else None) if files else on_one_axis(prisms)
+    return Sweep(swept, places, sizing, table.order) if swept else solids
 
 
 def _from_file(case: Case) -> ElementMesh:
     table = _table(case)
     assert table.file
-    if table.file.suffix.lower() == ".msh" and (table.size or table.refine):
+    if table.file.suffix.lower() in (".msh", ".inp", ".med") and (table.size or table.refine):
         field = "size" if table.size else "refine"
         raise MeshError("cannot change a finished mesh. Remove it, or give the .geo file.", field=field)
     file = MeshFile(
@@ -124,6 +150,7 @@ def _from_file(case: Case) -> ElementMesh:
         table.scale,
         float(np.min(table.size)) if table.size else None,
         [(to_place(refine.at, case.dim), float(np.min(refine.size))) for refine in table.refine],
+        [bar.group for bar in case.bars if bar.group],
     )
     # Until the mesh is there, assume the fewest nodes per element: those of triangles and tetrahedra.
     nodes = {2: (0.5, 2.0), 3: (0.16, 1.3)}[case.dim][table.order - 1]
@@ -156,7 +183,7 @@ def _allow(case: Case, count: Count) -> None:
 
 
 def _idle_refinements(case: Case, mesh: ElementMesh) -> Iterator[str]:
-    low, high, tolerance = mesh.nodes.min(axis=0), mesh.nodes.max(axis=0), TOLERANCE * mesh.extent
+    low, high, tolerance = mesh.nodes.min(axis=0), mesh.nodes.max(axis=0), mesh.tolerance
     for i, refine in enumerate(_table(case).refine):
         place = to_place(refine.at, case.dim)
         if isinstance(place, Region) and np.maximum(place.low - high, low - place.high).max() > tolerance:

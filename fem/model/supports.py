@@ -58,13 +58,13 @@ class Supports:
         lifts = self._lifts(key, place, support) if support.compression_only else {}
         springs, fixed = [], []
         for name in [*support.fix, *support.spring]:
-            axis = AXES.index(name)
-            self.held[place.nodes, axis] = True
-            if name in support.spring or name in lifts or support.spread:
+            direction = self._direction(key, place, name)
+            self.held[place.nodes] |= (np.abs(direction) > 0.1).any(axis=0)
+            if name in support.spring or name in lifts or support.spread or name == "normal":
                 stiffness = support.spring.get(name) or self._penalty(place, name in lifts)
-                springs.append(self._spring(place, axis, stiffness, lifts.get(name), support.spread))
+                springs.append(self._spring(place, direction, stiffness, lifts.get(name), support.spread))
             else:
-                fixed.append(axis)
+                fixed.append(AXES.index(name))
         self.reactions[support.name] = Reaction(self._fix(self._dofs(place, fixed)), springs)
 
     def _add_displacement(self, index: int, supported: np.ndarray) -> None:
@@ -100,10 +100,20 @@ class Supports:
         self.fixed[dofs] = True
         return new
 
+    def _direction(self, key: str, place: Samples, name: str) -> np.ndarray:
+        """At each point of a place."""
+        if name != "normal":
+            return np.tile(np.eye(self._body.dim)[AXES.index(name)], (len(place.weights), 1))
+        if not place.normals.any(axis=1).all():
+            raise CaseError(
+                f'{key}.at: "normal" needs a face of the outer surface. Choose one, or name an axis.'
+            )
+        return place.normals
+
     def _spring(
-        self, place: Samples, axis: int, stiffness: float, lift: np.ndarray | None, spread: bool
+        self, place: Samples, direction: np.ndarray, stiffness: float, lift: np.ndarray | None, spread: bool
     ) -> Links:
-        direction = np.eye(self._body.dim)[axis] * (1.0 if lift is None else lift[:, None])
+        direction = direction * (1.0 if lift is None else lift[:, None])
         rows, weights = self._body.dofs.along(place.interpolation, direction), place.weights
         if spread:
             rows, weights = csr_array((weights @ rows / weights.sum())[None]), weights.sum(keepdims=True)
@@ -122,6 +132,8 @@ class Supports:
 
         They are its springs' axes that cross the face. Without any, it is the last such axis in `fix`.
         """
+        if "normal" in [*support.fix, *support.spring]:
+            return {"normal": -np.ones(len(place.weights))}
         for names in [list(support.spring), *([name] for name in sorted(support.fix, reverse=True))]:
             inward = {str(name): self._inward(place, AXES.index(name)) for name in names}
             if found := {name: np.sign(way) for name, way in inward.items() if np.abs(way).min() > 1e-6}:

@@ -1,5 +1,6 @@
 """Where to draw the supports and the loads."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fem.case import Case, Load
+from fem.model.loads import pressure_at
 from fem.model.meshing import to_place
 from fem.report.scene import AXES
 from fem.results.states import in_3d
@@ -21,7 +23,7 @@ class Mark:
 
     name: str
     points: np.ndarray
-    directions: np.ndarray  # unit vectors
+    directions: np.ndarray  # unit vectors, or shorter where a pressure is less
     spring: bool = False
     pulls: bool = False  # a load that points out of the body
 
@@ -36,6 +38,12 @@ def support_marks(case: Case, mesh: ElementMesh) -> list[Mark]:
     for support in case.supports:
         points, normals = _sample(mesh, support.at, _spacing(mesh))
         for name in [*support.fix, *support.spring]:
+            if name == "normal":
+                marks += [
+                    Mark(support.name, at[None], -way[None], name in support.spring)
+                    for at, way in zip(points, normals, strict=True)
+                ]
+                continue
             axis = AXES.index(name)
             inward = -1 if normals[:, axis].sum() > 0.3 * len(points) else 1
             directions = np.tile(inward * np.eye(3)[axis], (len(points), 1))
@@ -49,9 +57,11 @@ def load_marks(case: Case, mesh: ElementMesh) -> list[Mark]:
     for load in case.loads:
         if load.at is not None:
             points, normals = _sample(mesh, load.at, 0.8 * _spacing(mesh))
-            directions = _unit(_direction(load, normals))
-            if directions.any():
-                marks.append(Mark(load.case, points, directions, pulls=np.sum(directions * normals) > 1e-6))
+            directions = _direction(load, points, normals)
+            if (length := np.linalg.norm(directions, axis=1)).any():
+                acts = length > 0.02 * length.max()
+                pulls = np.sum(directions * normals) > 1e-6 * length.max()
+                marks.append(Mark(load.case, points[acts], directions[acts] / length.max(), pulls=pulls))
     return marks
 
 
@@ -60,9 +70,9 @@ def _spacing(mesh: ElementMesh) -> float:
     return max(model_size(mesh) / (20 if mesh.dim == 2 else 9), float(np.ptp(mesh.nodes[:, -1])) / 8)
 
 
-def _direction(load: Load, normals: np.ndarray) -> np.ndarray:
+def _direction(load: Load, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
     if load.pressure is not None:
-        return -load.pressure * normals
+        return -pressure_at(load.pressure, points)[:, None] * normals
     vector = np.zeros(3)
     for name, value in (load.displacement or dict(zip(AXES, load.force or [], strict=False))).items():
         vector[AXES.index(name)] = value
@@ -81,6 +91,10 @@ def _sample(mesh: ElementMesh, at: Any, spacing: float) -> tuple[np.ndarray, np.
     counts = np.minimum(np.floor(size / spacing + 1.7), 6 if np.count_nonzero(size > spacing) > 1 else 20)
     shares = [np.linspace(0, 1, int(count)) if count > 1 else [0.5] for count in counts]
     lattice = low + size * np.array(list(product(*shares)))
+    if isinstance(at, Mapping) and "face" in at:  # a lattice would crowd onto a slope or a curve
+        cells = np.floor((points - low) / spacing)
+        chosen = np.unique(cells, axis=0, return_index=True)[1]
+        return points[chosen], normals[chosen]
     chosen = np.unique(KDTree(points).query(lattice)[1])
     return points[chosen], normals[chosen]
 

@@ -3,7 +3,7 @@
 import platform
 from collections.abc import Sequence
 
-from fem.case import Bar, Case, Load
+from fem.case import Bar, Case, Load, Part, Pressure
 from fem.report import text
 from fem.report.text import ABSENT, TextTable, number
 from fem.results.data import ResultData
@@ -26,7 +26,17 @@ def model_tables(result: ResultData) -> list[TextTable]:
         }
         for support in case.supports
     )
-    loads = ({"Case": load.case, "Load": _load(load), "Place": text.place(load.at)} for load in case.loads)
+    applied = {
+        found.index: {
+            "Area (m²)": number(found.area, 1e-6),
+            "Resultant (kN)": f"({', '.join(number(round(value, 1), 1e-3) for value in found.force)})",
+        }
+        for found in result.loads
+    }
+    loads = (
+        {"Case": load.case, "Load": _load(load), "Place": text.place(load.at)} | applied.get(index, {})
+        for index, load in enumerate(case.loads)
+    )
     masses = ({"Place": text.place(mass.at), "Mass (kg)": number(mass.mass)} for mass in case.masses)
     parameters = ", ".join(f"{name} = {text.plain(value)}" for name, value in case.parameters.items())
     return [
@@ -46,7 +56,7 @@ def _parts(result: ResultData) -> TextTable:
             {
                 "Part": part.name,
                 "Material": part.material,
-                "Shape": _points(part.box, " to ") if part.box else _points(part.polygon or [], ", "),
+                "Shape": _shape(part),
                 "Thickness (mm)": number(part.thickness),
                 "Elements": ", ".join(f"{len(b.nodes):,} {b.cell.name}" for b in blocks if b.part == index),
             }
@@ -61,7 +71,7 @@ def _steel(case: Case) -> TextTable:
             "Name": bar.name,
             "Material": bar.material,
             "Steel": _bar(bar),
-            "First line": _points(bar.points, " to "),
+            "First line": _points(bar.points, " to ") if bar.points else _other_source(bar),
             "Bond": bar.bond if isinstance(bar.bond, str) else "table",
         }
         for bar in case.bars
@@ -93,6 +103,21 @@ def _steel(case: Case) -> TextTable:
     return text.table("Reinforcement", rows)
 
 
+def _shape(part: Part) -> str:
+    if part.box or part.polygon:
+        return _points(part.box, " to ") if part.box else _points(part.polygon or [], ", ")
+    return _other_source(part)
+
+
+def _other_source(table: Part | Bar) -> str:
+    if circle := table.circle:
+        pitch = f", pitch {circle.pitch:g}" if circle.pitch else ""
+        return f"circle of Ø{circle.diameter:g} about {text.point(circle.centre)}{pitch}"
+    if table.file:
+        return table.file.name + (f", layer {table.layer}" if table.layer else "")
+    return f"group {table.group}" if table.group else "the whole mesh"
+
+
 def _points(points: Sequence[Sequence[float]], joint: str) -> str:
     shown = [text.point(point) for point in points]
     return joint.join(shown if len(shown) <= _MOST_POINTS else [*shown[: _MOST_POINTS - 1], "…"]) or ABSENT
@@ -113,7 +138,11 @@ def _load(load: Load) -> str:
     if load.force:
         on_bar = f" on bar {load.bar}" if load.bar else ""
         return f"force of ({', '.join(number(value, 1e-3) for value in load.force)}) kN{on_bar}"
-    if load.pressure is not None:
+    if isinstance(table := load.pressure, Pressure):
+        axis = next(axis for axis in "xyz" if getattr(table, axis))
+        values = ", ".join(number(value, 1e3) for value in table.values)
+        return f"pressure of {values} kN/m² at {axis} = {text.plain(getattr(table, axis))}"
+    if isinstance(load.pressure, float):
         return f"pressure of {number(load.pressure, 1e3)} kN/m²"
     if load.displacement:
         return f"displacement of {text.factors(dict(load.displacement.items()))} mm"

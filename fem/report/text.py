@@ -79,6 +79,9 @@ def point(coordinates: Sequence[float] | None) -> str:
 def place(at: str | Mapping[Any, Any] | None) -> str:
     if not isinstance(at, Mapping):
         return f"group {at}" if at else ABSENT
+    if "face" in at:
+        ranges = {axis: value for axis, value in at.items() if axis != "face"}
+        return f"the face through {point(at['face'])}" + (f", {place(ranges)}" if ranges else "")
     ends = {axis: value if isinstance(value, tuple) else [value] for axis, value in at.items()}
     return (
         ", ".join(f"{axis} = " + " to ".join(number(v, digits=6) for v in ends[axis]) for axis in at) or "all"

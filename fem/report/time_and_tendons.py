@@ -12,8 +12,8 @@ from fem.report.text import TextTable, fixed, number, point
 from fem.results.checks import ratio_text
 from fem.results.data import ResultData
 from fem.results.deflections import deflections
-from fem.results.states import states
 
+_MOST = 4  # phases in one chart
 _DAYS = {
     1: "1 day",
     7: "7 days",
@@ -82,11 +82,12 @@ def draw_tendon(result: ResultData, name: str) -> style.Picture:
         (axes.plot(x, force / 1e3, line, color=style.INK, linewidth=0.8, zorder=3)[0], label)
         for label, force, line in guides
     ]
-    pushes = [phase.name for phase in result.case.phases if phase.push]
-    for state in [each for each in states(result) if each.at_peak or each.phase not in pushes]:
-        if (force := state.fields.bar_stress[points] * tendon.area / 1e3).max() > 1e-4 * tendon.force:
-            colour = style.colour(list(result.phases).index(state.phase))
-            key.append((axes.plot(x, force, color=colour, linewidth=1.3)[0], state.label))
+    shown = [
+        name for name, phase in result.phases.items() if phase.factors.get(tendon.case) and not phase.peak
+    ]
+    for index, label in enumerate(shown if len(shown) <= _MOST else [*shown[: _MOST - 1], shown[-1]]):
+        force = result.phases[label].fields.bar_stress[points] * tendon.area / 1e3
+        key.append((axes.plot(x, force, color=style.colour(index), linewidth=1.3)[0], label))
     style.label_axes(axes, "Distance from the start (mm)", "Force (kN)")
     axes.set_xlim(0, bars.length[points].sum())
     style.add_legend(figure, key)

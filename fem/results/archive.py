@@ -17,7 +17,7 @@ from fem.results.data import ResultData
 from fem.results.extremes import extremes
 from fem.results.fields import Fields
 from fem.results.formats import FORMAT, migrate, version_of
-from fem.results.summary import Effort, Event, MaterialValue, ModelSize, PhaseResult
+from fem.results.summary import AppliedLoad, Effort, Event, MaterialValue, ModelSize, PhaseResult
 from meshes.mesh import ElementMesh
 
 Arrays = dict[str, np.ndarray]
@@ -102,6 +102,7 @@ def _record(result: ResultData) -> dict[str, Any]:
         },
         "phases": {name: phase.model_dump() for name, phase in result.phases.items()},
         "combinations": {name: found.model_dump() for name, found in result.combinations.items()},
+        "loads": [load.model_dump() for load in result.loads],
         "events": {name: event.model_dump() for name, event in result.events.items()},
         "columns": list(result.history),
         "section_checks": result.section_checks,
@@ -148,6 +149,7 @@ def _result(record: dict[str, Any], arrays: Arrays) -> ResultData:
         history={name: arrays[f"history.{number}"] for number, name in enumerate(record["columns"])},
         section_checks=record["section_checks"],
         effort=Effort(**record["effort"]),
+        loads=[AppliedLoad(**load) for load in record.get("loads", [])],
     )
     own = _under(arrays, "combinations.")
     for number, (name, found) in enumerate(record.get("combinations", {}).items()):

@@ -8,7 +8,7 @@ import numpy as np
 from fem.case import Case
 from fem.model.integration_points import Geometry
 from fem.results.combinations import CombinationResult, Envelope, envelopes
-from fem.results.summary import Curve, Effort, Event, MaterialValue, ModelSize, PhaseResult
+from fem.results.summary import AppliedLoad, Curve, Effort, Event, MaterialValue, ModelSize, PhaseResult
 
 
 @dataclass(repr=False)
@@ -41,6 +41,9 @@ class ResultData:
     """The `linear_solver`, the numbers of `factorisations` and `iterations`, and the `seconds` by stage."""
     combinations: dict[str, CombinationResult] = field(default_factory=dict)
     """The verdict and the state of each load combination, by name and in order."""
+    loads: list[AppliedLoad] = field(default_factory=list)
+    """For each force, pressure and self-weight: its `index` in the case, its `area` and its resultant
+    `force`."""
 
     @property
     def envelope(self) -> dict[str, Envelope]:

@@ -18,8 +18,10 @@ from fem.results.summary import PhaseResult
 FORMAT = 2
 
 
-def _name_the_crack_model(record: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
-    """Format 1 knew only the rotating crack. The case says so too, so that it repeats its result."""
+def _name_the_old_defaults(record: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
+    """Format 1 knew only the rotating crack, and tetrahedra for CAD solids. The case says so too."""
+    if any(part.get("file") for part in record["case"]["parts"]):
+        record["case"]["mesh"]["hexahedra"] = False
     for name, table in record["case"]["materials"].items():
         if table["type"] == "concrete":
             used = {"value": table.setdefault("crack_model", "rotating"), "unit": "", "given": False}
@@ -28,7 +30,7 @@ def _name_the_crack_model(record: dict[str, Any], arrays: dict[str, np.ndarray])
 
 # To change what is stored, raise FORMAT and add here, under the old number, a function that edits
 # a stored record and its arrays into the next format.
-MIGRATIONS: dict[int, Callable[[dict[str, Any], dict[str, np.ndarray]], None]] = {1: _name_the_crack_model}
+MIGRATIONS: dict[int, Callable[[dict[str, Any], dict[str, np.ndarray]], None]] = {1: _name_the_old_defaults}
 
 
 def check_format(record: dict[str, Any], path: Path) -> None:
@@ -75,6 +77,7 @@ def summarise(result: ResultData) -> dict[str, Any]:
         **({"verdict": verdict.model_dump()} if (verdict := overall_verdict(result)) else {}),
         "warnings": result.warnings,
         **({"model": result.model.model_dump()} if result.model else {}),
+        **({"loads": [load.model_dump(exclude_none=True) for load in result.loads]} if result.loads else {}),
         "phases": {name: _phase(phase) for name, phase in result.phases.items()},
         **{key: value for key, value in optional.items() if value},
         "effort": result.effort.model_dump(),

@@ -24,6 +24,15 @@ class MaterialValue(BaseModel):
     given: bool  # by the case, or else derived
 
 
+class AppliedLoad(BaseModel):
+    """What a load puts on the model at a factor of 1. In axisymmetry, x is the sum round the circle."""
+
+    index: int  # among the case's loads
+    case: str
+    area: float | None = None  # in mm², if it acts on faces
+    force: list[float]
+
+
 class Event(BaseModel):
     """The first converged step in which something was seen."""
 

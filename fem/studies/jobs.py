@@ -44,7 +44,8 @@ class Job:
 
 
 def _tables_with_files(data: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
-    tables = {"mesh": data["mesh"]} | {f"parts[{index}]": part for index, part in enumerate(data["parts"])}
+    tables = {"mesh": data["mesh"]}
+    tables |= {f"{key}[{index}]": table for key in ("parts", "bars") for index, table in enumerate(data[key])}
     return ((key, table) for key, table in tables.items() if table and table["file"])
 
 

@@ -102,6 +102,17 @@ def test_the_design_width_at_hoops_is_that_of_a_tie(tmp_path):
     assert np.array_equal(fem.load_results(tmp_path).geometry.bars.is_hoop, result.geometry.bars.is_hoop)
 
 
+def test_a_walls_foot_takes_the_moment_of_shell_theory_into_its_crack():
+    bars = [dict(material="s", points=[[10_050, 0], [10_050, 6000]], diameter=16, spacing=125)]
+    tables = dict(
+        supports=[dict(at=dict(y=0), fix=["x", "y"])],
+        phases=[dict(name="end", factors=dict(p=0.04), crack_limit=0.3)],
+    )
+    result = fem.run(ring(10_000, 10_250, 6000, [63, 100], fem.Concrete(grade="C30/37"), bars=bars, **tables))
+    moment = 0.04 * 10_125 * 250 / (2 * sqrt(3 * (1 - NU**2)))
+    assert result.phases["end"].design_crack.stress == approx(moment / (1.608 * 182), rel=0.1)
+
+
 def test_a_ring_that_cracks_without_hoops_gets_no_pass():
     vertical = dict(material="s", points=[[3050, 0], [3050, 300]], diameter=12, spacing=150)
     loads = [dict(case="p", at=dict(x=3000), displacement=dict(x=1))]

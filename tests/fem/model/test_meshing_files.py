@@ -219,8 +219,8 @@ def test_unsound_scripts_are_refused(tmp_path, script, dim, message):
         ('Include "a.geo";', "include itself"),
         ("Field[1] = ExternalProcess;", "runs another program"),
         ('Printf("text") > "MARK";', "writes a file"),
-        ('Save "MARK.msh";', "writes a file"),
-        ("Exit;", "stop the whole program"),
+        ('Print "MARK.png";', "writes a file"),
+        ("Exit; a = 1;", "stop the whole program"),
         ("If (0) text = 'EndIf SHELL'; EndIf", "as code"),
     ],
 )
@@ -252,7 +252,7 @@ def test_the_examples_in_the_manual(tmp_path):
     meshes = []
     for block in page.split("```toml")[1:]:
         text = block.split("```")[0]
-        if "[[parts]]" in text and ".step" not in text:
+        if "[[parts]]" in text and "[mesh]" in text and ".step" not in text:
             (tmp_path / "case.toml").write_text(material + text)
             meshes.append(build_mesh(Case.from_toml(tmp_path / "case.toml")))
     sizes = [3000 * 2500 - 900 * 1200, 1500 * (2000 * 285 + 300 * 450), 3000 * 2500 - np.pi * 400**2]
@@ -289,7 +289,7 @@ def test_a_step_file_joins_a_box_and_follows_places(balcony, order, capfd):
         {"x": 1000, "y": 70, "z": 110},
     ]
     parts = [{"file": balcony}, {"box": [[1575, 0, -100], [1700, 650, 110]]}]
-    case = case_of(parts, 3, places, size=100, order=order)
+    case = case_of(parts, 3, places, size=100, order=order, hexahedra=False)
     mesh = build_mesh(case)
     assert [(block.cell.name, block.part) for block in mesh.blocks] == [
         (f"tet{6 * order - 2}", i) for i in (0, 1)

@@ -1,0 +1,106 @@
+"""Curves as segments that are straight or circular: (start, middle, end), as an array (n, 3, dim)."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from math import ceil, pi
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+TOUCHING = 0.1  # mm: ends this close meet, and a curve this close to a segment is that segment
+_FINE = pi / 90  # the turn of one chord, where chords stand for an arc in a test
+
+
+def straight(points: np.ndarray) -> np.ndarray:
+    """The segments of a polyline."""
+    return np.stack([points[:-1], (points[:-1] + points[1:]) / 2, points[1:]], axis=1)
+
+
+def circle(centre: np.ndarray, radius: float) -> np.ndarray:
+    angles = pi / 4 * (2 * np.arange(4)[:, None] + np.arange(3))
+    return centre + radius * np.stack([np.cos(angles), np.sin(angles)], axis=-1).round(15)
+
+
+def arc_of(segment: np.ndarray) -> tuple[np.ndarray, float] | None:
+    """The centre and the angle of an arc whose middle lies halfway along it. None if it is straight."""
+    start, middle, end = segment
+    rise, half = middle - (start + end) / 2, np.linalg.norm(end - start) / 2
+    rise = rise - (rise @ (end - start)) * (end - start) / max(4 * half**2, 1e-300)
+    if (height := np.linalg.norm(rise)) <= 1e-5 * half:
+        return None
+    return middle - rise / height * (half**2 + height**2) / (2 * height), 4 * float(np.arctan2(height, half))
+
+
+def points_along(segments: np.ndarray, turn: float = _FINE) -> np.ndarray:
+    """A polyline through joined segments, whose chords turn by at most `turn`."""
+    points = [segments[0, :1]]
+    for start, middle, end in segments:
+        if found := arc_of(np.array([start, middle, end])):
+            centre, angle = found
+            outward, radius = middle - centre, np.linalg.norm(middle - centre)
+            along = (end - start) / np.linalg.norm(end - start) * radius
+            angles = np.linspace(-angle / 2, angle / 2, ceil(angle / turn - 1e-9) + 1)[1:-1, None]
+            points.append(centre + np.cos(angles) * outward + np.sin(angles) * along)
+        points.append(end[None])
+    return np.vstack(points)
+
+
+def fitted(curve: Callable[[np.ndarray], np.ndarray], low: float, high: float, depth: int = 0) -> np.ndarray:
+    """Segments that follow any curve, which gives points from its parameter. Arcs span 120° at the most."""
+    points = curve(np.linspace(low, high, 9))
+    start, end, chord = points[0], points[-1], np.linalg.norm(points[-1] - points[0])
+    if chord > TOUCHING:
+        direction = (end - start) / chord
+        offsets = points - start - np.outer((points - start) @ direction, direction)
+        if (height := float(np.linalg.norm(offsets[4]))) < 1e-5 * chord and np.abs(offsets).max() < TOUCHING:
+            return straight(points[[0, -1]])
+        along = (points[4] - start) @ direction
+        below = (along * (chord - along) - height**2) / (
+            2 * max(height, 1e-12)
+        )  # from the chord to the centre
+        radius, up = np.hypot(below, chord / 2), offsets[4] / max(height, 1e-12)
+        centre = (start + end) / 2 - below * up
+        if (
+            below > 0.49 * radius
+            and np.abs(np.linalg.norm(points - centre, axis=1) - radius).max() < TOUCHING
+        ):
+            return np.array([[start, centre + radius * up, end]])
+    if depth == 8 or np.ptp(points, axis=0).max() < TOUCHING:
+        return straight(points[[0, -1]])
+    middle = (low + high) / 2
+    return np.vstack([fitted(curve, low, middle, depth + 1), fitted(curve, middle, high, depth + 1)])
+
+
+def chains(segments: np.ndarray) -> list[np.ndarray]:
+    """The segments joined end to end, wherever just two meet. One that is drawn twice counts once."""
+    places = segments.reshape(-1, segments.shape[2])
+    pairs = KDTree(places).query_pairs(TOUCHING, output_type="ndarray").T
+    labels = connected_components(coo_array((np.ones(pairs.shape[1]), pairs), (len(places),) * 2))[1].reshape(
+        -1, 3
+    )
+    keys = np.column_stack([np.sort(labels[:, ::2], axis=1), labels[:, 1]])
+    kept = [
+        row for row in np.sort(np.unique(keys, axis=0, return_index=True)[1]) if keys[row, 0] != keys[row, 1]
+    ]
+    meeting = defaultdict(list)
+    for row in kept:
+        for side in 0, 2:
+            meeting[labels[row, side]].append((row, side))
+    left, found = set(kept), []
+    open_ends = [end for ends in meeting.values() if len(ends) != 2 for end in ends]
+    for row, side in [*open_ends, *((row, 0) for row in kept)]:
+        chain = []
+        while row in left:
+            left.remove(row)
+            chain.append(segments[row, :: 1 - side])
+            if len(ends := meeting[labels[row, 2 - side]]) == 2:
+                row, side = ends[ends[0] == (row, 2 - side)]
+        if chain:
+            found.append(np.array(chain))
+    return found
+
+
+def is_closed(chain: np.ndarray) -> bool:
+    return bool(np.linalg.norm(chain[0, 0] - chain[-1, 2]) <= TOUCHING)
