@@ -19,6 +19,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 from scipy.optimize import nnls
 
+from materials.jit import kernel
 from materials.solid_material import Cracks, SolidMaterial
 
 _TIMES = 10 ** np.arange(-5, 1.1, 0.75)  # the chain's retardation times, over the history's `creep_time`
@@ -26,7 +27,11 @@ _SLICES = 16  # of a step, over which ageing is averaged
 # Under lasting load, bond gives way and a crack relieves more concrete. Tension stiffening then halves, as
 # with the β of EN 1992-1-1 Eq. 7.19, and does so within weeks.
 _FADED, _FADING_DAYS = 2.0, 10.0
-_AGE, _CRACKED_FOR = -1, -2  # the last columns of a state
+# A state holds the solid's, then these columns for each component, and then two more. Checkpoints store this
+# layout. The elastic strain is the stress, as the strain that it would give the undamaged solid.
+_TOTAL, _MECHANICAL, _ELASTIC, _CHAIN = range(4)
+_COLUMNS = _CHAIN + len(_TIMES)
+_CRACKED_FOR, _AGE = -2, -1
 
 
 class History(Hashable, Protocol):
@@ -83,16 +88,6 @@ def _increment(history: History, before: float, after: float) -> _Increment:
     )
 
 
-class _State(NamedTuple):
-    """Views of a state. The strains are those at the end of the last step."""
-
-    solid: np.ndarray  # flattened
-    total: np.ndarray
-    mechanical: np.ndarray
-    elastic: np.ndarray  # the stress, as the strain that it gives the undamaged solid
-    remaining: np.ndarray  # (elements, points, components, units)
-
-
 @dataclass(frozen=True)
 class Creeping(SolidMaterial):
     solid: SolidMaterial  # at 28 days
@@ -111,7 +106,7 @@ class Creeping(SolidMaterial):
         return self.solid.elastic
 
     def initial_state(self, elements: int, points: int) -> np.ndarray:
-        return np.zeros((elements, points, prod(self._shape) + len(self.elastic) * (3 + len(_TIMES)) + 2))
+        return np.zeros((elements, points, prod(self._shape) + len(self.elastic) * _COLUMNS + 2))
 
     def stress(self, strain: np.ndarray, state: np.ndarray) -> np.ndarray:
         return self._aged.stress(self._mechanical(strain, state), self._own(state))
@@ -128,44 +123,36 @@ class Creeping(SolidMaterial):
         return np.arange(len(strain)), moduli
 
     def next_state(self, strain: np.ndarray, state: np.ndarray) -> np.ndarray:
-        following, step, own = np.empty(state.shape), self._step(state), self._own(state)
-        old, new = self._views(state), self._views(following)
-        new.total[:], new.elastic[:] = strain, self.stress(strain, state) @ np.linalg.inv(self.elastic)
-        change = new.elastic - old.elastic
-        new.mechanical[:] = old.mechanical + self._free_of_time(strain, state) - step.creep * change
-        new.remaining[:] = old.remaining * (1 - step.released) + change[..., None] * step.remaining
-        new.solid[:] = self._aged.next_state(np.ascontiguousarray(new.mechanical), own).reshape(
-            new.solid.shape
-        )
+        following, own, mechanical = np.empty(state.shape), self._own(state), self._mechanical(strain, state)
+        elastic = self._aged.stress(mechanical, own) @ np.linalg.inv(self.elastic)
+        _advance(self._step(state), strain, elastic, state, mechanical, following)
+        self._store(self._aged.next_state(mechanical, own), following)
         before, after = self._ages(state)
-        is_cracked = self.solid.largest_crack_strain(own) > 0
-        following[..., _CRACKED_FOR] = state[..., _CRACKED_FOR] + is_cracked * (after - before)
-        following[..., _AGE] = after
+        following[..., _CRACKED_FOR], following[..., _AGE] = state[..., _CRACKED_FOR], after
+        if after > before:
+            following[..., _CRACKED_FOR] += (self.solid.largest_crack_strain(own) > 0) * (after - before)
         return following
 
     def averaging_lengths(self) -> np.ndarray | None:
         return self.solid.averaging_lengths()
 
     def crack_tensor(self, state: np.ndarray) -> np.ndarray:
-        return self.solid.crack_tensor(self._own(state))
+        return self.solid.crack_tensor(self._view(state))
 
     def with_mean_cracks(self, state: np.ndarray, mean: np.ndarray) -> np.ndarray:
         fading = _FADED + (1 - _FADED) * np.exp(-state[..., _CRACKED_FOR] / _FADING_DAYS)
-        own, state = (
-            self.solid.with_mean_cracks(self._own(state), fading[..., None, None] * mean),
-            state.copy(),
-        )
-        self._views(state).solid[:] = own.reshape(*own.shape[:2], -1)
+        state, own = state.copy(), self._own(state)
+        self._store(self.solid.with_mean_cracks(own, fading[..., None, None] * mean), state)
         return state
 
     def cracks(self, strain: np.ndarray, state: np.ndarray) -> Cracks:
         return self._aged.cracks(self._mechanical(strain, state), self._own(state))
 
     def largest_crack_strain(self, state: np.ndarray) -> np.ndarray:
-        return self.solid.largest_crack_strain(self._own(state))
+        return self.solid.largest_crack_strain(self._view(state))
 
     def crushing(self, state: np.ndarray) -> np.ndarray:
-        return self.at(self._ages(state)[0])._aged.crushing(self._own(state))
+        return self.at(self._ages(state)[0])._aged.crushing(self._view(state))
 
     def warnings(self, name: str) -> Iterator[str]:
         return self.solid.warnings(name)
@@ -178,15 +165,16 @@ class Creeping(SolidMaterial):
     def _shape(self) -> tuple[int, ...]:
         return self.solid.initial_state(0, 0).shape[2:]
 
-    def _views(self, state: np.ndarray) -> _State:
-        size = len(self.elastic)
-        *strains, chain = np.split(state[..., :_CRACKED_FOR], prod(self._shape) + size * np.arange(4), axis=2)
-        solid, total, mechanical, elastic = strains
-        return _State(solid, total, mechanical, elastic, chain.reshape(*state.shape[:2], size, len(_TIMES)))
-
     def _own(self, state: np.ndarray) -> np.ndarray:
         """The solid's state."""
-        return np.ascontiguousarray(state[..., : prod(self._shape)]).reshape(*state.shape[:2], *self._shape)
+        return np.ascontiguousarray(self._view(state))
+
+    def _view(self, state: np.ndarray) -> np.ndarray:
+        """The same without a copy, which serves where no kernel reads it."""
+        return state[..., : prod(self._shape)].reshape(*state.shape[:2], *self._shape)
+
+    def _store(self, own: np.ndarray, state: np.ndarray) -> None:
+        state[..., : prod(self._shape)] = own.reshape(*own.shape[:2], -1)
 
     def _ages(self, state: np.ndarray) -> tuple[float, float]:
         """At the start and at the end of the step."""
@@ -196,15 +184,49 @@ class Creeping(SolidMaterial):
     def _step(self, state: np.ndarray) -> _Increment:
         return _increment(self.history, *self._ages(state))
 
-    def _free_of_time(self, strain: np.ndarray, state: np.ndarray) -> np.ndarray:
-        """The step's change in strain, less shrinkage and the creep of earlier stresses."""
-        old, step = self._views(state), self._step(state)
-        change = strain - old.total
-        if step.released.any():
-            change -= np.einsum("epcu,u->epc", old.remaining, step.released)
-            change[..., self.normals] -= step.shrinkage
-        return change
-
     def _mechanical(self, strain: np.ndarray, state: np.ndarray) -> np.ndarray:
-        change = self._free_of_time(strain, state) / (1 + self._step(state).creep)
-        return np.ascontiguousarray(self._views(state).mechanical + change)
+        shrinks, out = np.zeros(strain.shape[2]), np.empty(strain.shape)
+        shrinks[list(self.normals)] = 1
+        _predict(self._step(state), shrinks, strain, state, out)
+        return out
+
+
+@kernel
+def _predict(
+    step: _Increment, shrinks: np.ndarray, strain: np.ndarray, state: np.ndarray, out: np.ndarray
+) -> None:
+    """The mechanical strain, if the solid is linear within the step."""
+    first = state.shape[2] + _CRACKED_FOR - _COLUMNS * strain.shape[2]
+    for e in range(strain.shape[0]):
+        for p in range(strain.shape[1]):
+            for c in range(strain.shape[2]):
+                at = first + _COLUMNS * c
+                change = strain[e, p, c] - state[e, p, at + _TOTAL] - shrinks[c] * step.shrinkage
+                for unit in range(_COLUMNS - _CHAIN):
+                    change -= step.released[unit] * state[e, p, at + _CHAIN + unit]
+                out[e, p, c] = state[e, p, at + _MECHANICAL] + change / (1 + step.creep)
+
+
+@kernel
+def _advance(
+    step: _Increment,
+    strain: np.ndarray,
+    elastic: np.ndarray,
+    state: np.ndarray,
+    mechanical: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Correct `mechanical` for the stress that came about, and write the following strains into `out`."""
+    first = state.shape[2] + _CRACKED_FOR - _COLUMNS * strain.shape[2]
+    for e in range(strain.shape[0]):
+        for p in range(strain.shape[1]):
+            for c in range(strain.shape[2]):
+                at = first + _COLUMNS * c
+                change = elastic[e, p, c] - state[e, p, at + _ELASTIC]
+                predicted = mechanical[e, p, c] - state[e, p, at + _MECHANICAL]
+                mechanical[e, p, c] += step.creep * (predicted - change)
+                out[e, p, at + _TOTAL], out[e, p, at + _ELASTIC] = strain[e, p, c], elastic[e, p, c]
+                out[e, p, at + _MECHANICAL] = mechanical[e, p, c]
+                for unit in range(_COLUMNS - _CHAIN):
+                    left = state[e, p, at + _CHAIN + unit] * (1 - step.released[unit])
+                    out[e, p, at + _CHAIN + unit] = left + change * step.remaining[unit]

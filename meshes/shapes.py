@@ -113,15 +113,11 @@ def nested(
     areas = np.array([prism.area for prism in alone])
     holds = np.array([prism.covers(probes) for prism in alone]) & (areas[:, None] > areas)
     depth = holds.sum(axis=0)
-    return [
-        Prism.of_loops(
-            part,
-            [loops[i], *(loops[j] for j in np.flatnonzero(holds[i] & (depth == depth[i] + 1)))],
-            span,
-            axis,
-        )
-        for i in np.flatnonzero(depth % 2 == 0).tolist()
-    ]
+    prisms = []
+    for outline in np.flatnonzero(depth % 2 == 0).tolist():
+        holes = np.flatnonzero(holds[outline] & (depth == depth[outline] + 1)).tolist()
+        prisms.append(Prism.of_loops(part, [loops[each] for each in [outline, *holes]], span, axis))
+    return prisms
 
 
 def _just_inside(prism: Prism) -> np.ndarray:

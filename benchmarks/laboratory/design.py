@@ -18,9 +18,12 @@ _OVERRATED = 25  # tests of a family, for the formats other than the global fact
 def design_rows(cases: list[fem.Case], means: list[dict[str, Any]], measured: np.ndarray) -> Iterator[Row]:
     """`means` are the cases' summaries. A specimen's measured strengths count as mean ones."""
     peaks = [_peak(summary) for summary in means]
-    order = np.argsort([measured[i] / peak.factor if peak else nan for i, peak in enumerate(peaks)])
+    ratios = np.array([measured[i] / peak.factor if peak else nan for i, peak in enumerate(peaks)])
+    order = np.argsort(ratios)
     for method in safety.LEVELS:
-        chosen = order if method == "global" else order[:_OVERRATED]
+        chosen = order if method == "global" else order[: min(_OVERRATED, np.sum(ratios < 1))]
+        if not len(chosen):
+            continue
         lower = map(_peak, analyse([safety.weakened(cases[i], method) for i in chosen]))
         ratio = measured[chosen] / [
             _design(method, low, peaks[i]) for i, low in zip(chosen, lower, strict=True)

@@ -15,6 +15,7 @@ from solvers.linear import back_end_warnings
 
 UNUSED = "No phase applies load case"
 _LINEAR_CREEP, _NOTABLE_VOLUME = 0.45, 0.02
+_LIKELY_GAIN = 200.0  # MPa
 _LARGE_DISPLACEMENT = 0.05  # of the model's extent
 
 
@@ -119,3 +120,13 @@ def _nonlinear_creep(model: Model, phase: Phase, result: PhaseResult) -> Iterato
                 f"In phase {phase.name}, {name} lasts under more than {_LINEAR_CREEP} fck. Creep is then "
                 "nonlinear, and greater than this analysis has it (EN 1992-1-1 3.1.4(4))."
             )
+
+
+def unbonded_warnings(model: Model, phase: Phase, gain: np.ndarray) -> Iterator[str]:
+    """`gain` is the stress that the tendons' points have gained at a peak."""
+    tendons = model.steel.prestress if model.steel else None
+    if tendons and (largest := gain[np.isinf(tendons.most_stretch)].max(initial=0)) > _LIKELY_GAIN:
+        yield (
+            f"The peak of phase {phase.name} needs an unbonded tendon to stretch by {largest:.0f} MPa. Real "
+            "hinges may crush before that. Give it a stress_gain, such as the 100 MPa of EN 1992-1-1."
+        )

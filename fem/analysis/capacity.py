@@ -1,9 +1,13 @@
 """A push that needs no `until`: it scales its own steps, and ends as soon as it has shown the capacity."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fem.analysis.displacement_control import PASSED, DisplacementControl
-from fem.analysis.findings import bars_take_over, yielded_in_tension
+from fem.analysis.failure import dominant_crack, failure_mode
+from fem.analysis.findings import bars_take_over, gives_way, yielded_in_tension
+from fem.analysis.observe import fields
 from fem.analysis.phase_progress import MAX_UPDATE_ERROR, PhaseProgress
 from fem.analysis.stepper import Step, Stepper
 from fem.case import Phase
@@ -72,7 +76,7 @@ class CapacitySearch(DisplacementControl):
             self.mode = "crushing"
             return found, progress.end("concrete reached its ultimate strain", True)
         if self._is_on_plateau(found):
-            self.mode = self._plateau_mode(found)
+            self.mode = self._plateau_mode(step, found)
             return found, progress.end("the load levelled off", True)
         if np.abs(found.u).max() > self._furthest:
             self.has_gone_too_far = True
@@ -127,11 +131,18 @@ class CapacitySearch(DisplacementControl):
         solids = zip(model.structure.solids, step.states, strict=False)
         return length >= _CRUSHING and any(solid.crushing(state).max() > 1 for solid, state in solids)
 
-    def _plateau_mode(self, step: Step) -> FailureMode | None:
-        """Yield shows none, since it may be that of the stirrups. Nor does slip that follows a collapse."""
+    def _plateau_mode(self, before: Step, step: Step) -> FailureMode | None:
+        """Slip after a collapse shows none. Yield may be that of stirrups, so the growing crack decides."""
         if self._slips(step):
             return "bending" if self._factor(step) >= PASSED * max(f for _, f in self._path) else None
-        return None if self._yields(step) else "crushing"
+        if not self._yields(step):
+            return "crushing"
+        model = self._stepper.model
+        then, now = fields(model, before), fields(model, step)
+        growth = replace(now, crack_width=np.maximum(now.crack_width - then.crack_width, 0))
+        return failure_mode(
+            model.geometry, now, None, dominant_crack(model.geometry, growth, None), gives_way(model, step)
+        )
 
     def _slips(self, step: Step) -> bool:
         return bool(slip_work(self._stepper.model, step).sum() > _SLIPPING)

@@ -5,7 +5,7 @@ from math import hypot, inf
 import numpy as np
 
 from fem.analysis.arching import has_direct_strut
-from fem.analysis.findings import bars_take_over
+from fem.analysis.findings import bars_take_over, is_exhausted
 from fem.analysis.phase_progress import MAX_UPDATE_ERROR, PhaseProgress
 from fem.analysis.stepper import ControlledLoad, Step, Stepper
 from fem.case import Phase
@@ -73,6 +73,8 @@ class DisplacementControl:
             if progress.failed or self._has_fallen(progress.peak or step, step, PASSED):
                 return None, progress.end("it passed its peak, and then found no further equilibrium", True)
             found, progress = self._jump(step, progress, is_newton=True)
+        if found is None and progress.peak and is_exhausted(self._stepper.model, step):
+            return None, progress.end("it yielded and crushed, and then found no further equilibrium", True)
         if found is None:
             ending = (
                 f"the solver gave up at {self._phase.push} = {self._factor(step):.4g}, before a failure. "
@@ -156,15 +158,11 @@ class DisplacementControl:
         low, high = self._smooth_range(step, progress, size, self._factor(found))
         return found.update_error <= MAX_UPDATE_ERROR and low <= self._factor(found) <= high
 
-    def _is_damaged(self, step: Step) -> bool:
-        solids = zip(self._stepper.structure.solids, step.states, strict=False)
-        return any(solid.material.largest_crack_strain(state).any() for solid, state in solids)
-
     def _displacement_step(self, step: Step, progress: PhaseProgress) -> tuple[Step | None, PhaseProgress]:
         nominal = self._nominal(progress)
         left = (self._until - self.displacement(step)) / nominal
         most = progress.size
-        if self._stepper.structure.is_nonlocal and self._is_damaged(step):
+        if self._stepper.structure.is_nonlocal and self._stepper.structure.is_cracked(step.states):
             most = min(most, max(_MAX_GROWTH * abs(self.displacement(step)) / nominal, 1e-3))
         tried = left if left < 1.001 * most else most
 

@@ -62,7 +62,29 @@ def crack_finding(model: Model, crack: DominantCrack, fields: Fields, later: Fie
 
 
 def yielded_in_tension(model: Model, step: Step) -> np.ndarray:
-    return _signed_plastic_strain(model, step) > 0
+    """Unbonded tendons that have all their `stress_gain` count too."""
+    found = _signed_plastic_strain(model, step) > 0
+    if model.steel and (tendons := model.steel.prestress):
+        found[tendons.points] |= unbonded_gain(model, step) >= tendons.most_stretch * tendons.modulus
+    return found
+
+
+def unbonded_gain(model: Model, step: Step) -> np.ndarray:
+    """In MPa at each tendon point, and zero at bonded ones."""
+    if not model.steel or not (tendons := model.steel.prestress):
+        return np.zeros(0)
+    strain, state = (
+        model.steel.strains(step.u, step.context),
+        model.structure.state_of(model.steel, step.before),
+    )
+    return tendons.gain(strain, step.context, state) * tendons.slides
+
+
+def is_exhausted(model: Model, step: Step) -> bool:
+    """Whether steel has yielded in tension and concrete has crushed, as at the end of a plateau."""
+    solids = zip(model.structure.solids, step.states, strict=False)
+    has_crushed = any(solid.crushing(state).max() > 1 for solid, state in solids)
+    return has_crushed and bool(yielded_in_tension(model, step).any())
 
 
 def gives_way(model: Model, step: Step) -> np.ndarray:
@@ -144,7 +166,7 @@ def _steel(model: Model, step: Step) -> list[Finding]:
         return []
     bars, plastic, found = model.geometry.bars, _signed_plastic_strain(model, step), []
     has_ruptured = model.steel.law.has_ruptured(model.structure.state_of(model.steel, step.states))
-    strain = model.steel.strains(step.u, step.context)
+    strain = model.steel.own_strains(step.u, step.context, model.structure.state_of(model.steel, step.before))
     for owner in np.unique(bars.owner[plastic != 0]):
         own = plastic * (bars.owner == owner)
         for sign in [sign for sign in (1, -1) if (sign * own).max() > 0]:

@@ -20,6 +20,7 @@ _ALPHA_BETA = 0.8 * 3.8  # the resistance's sensitivity factor times the reliabi
 # Of a resistance in shear: that of fc, 0.15, times its exponent in the tensile strength. Two brittle peaks
 # can lie close together by chance.
 _LEAST_VARIATION = 0.1
+_UNBONDED_GAIN = 100.0  # MPa, EN 1992-1-1 5.10.8(2). The model's hinges turn too far before they crush
 _USUAL_FYK = (400, 420, 450, 500, 600)  # not 550, which is also the mean of B500
 LEVELS = {"partial": "design", "global": "global", "ecov": "characteristic"}  # of each format's strengths
 
@@ -71,7 +72,13 @@ def weakened(case: Case, method: str) -> Case:
         materials = {name: with_design_modulus(m, material_of(case, name)) for name, m in materials.items()}
     code = case.code.model_copy(update={"safety": None})
     phases = [phase.model_copy(update={"crack_limit": False}) for phase in case.phases]
-    return case.model_copy(update={"materials": materials, "code": code, "phases": phases})
+    tendons = [
+        each if each.bonded else each.model_copy(update={"stress_gain": each.stress_gain or _UNBONDED_GAIN})
+        for each in case.tendons
+    ]
+    return case.model_copy(
+        update={"materials": materials, "code": code, "phases": phases, "tendons": tendons}
+    )
 
 
 def strength_warnings(case: Case) -> Iterator[str]:

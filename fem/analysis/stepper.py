@@ -125,7 +125,16 @@ class Stepper:
             phase.model_copy(update={"tolerance": max(phase.tolerance, _ROUGH)}),
             self.solver.iterations,
         )
-        found = self._solve(rough, start, u, context, push, is_last)
+        # Creep takes iterations even where nothing cracks, and then one solution is enough.
+        is_creeping = bool(context.age) and not push and not self.structure.is_cracked(start.states)
+        found = self._solve(phase if is_creeping else rough, start, u, context, push, is_last)
+        if (
+            is_creeping
+            and found
+            and found.update_error <= _SETTLED
+            and not self.structure.is_cracked(found.states)
+        ):
+            return found
         for number in range(1, _PASSES + 1):
             if found is None or (push and found.factors @ push.direction < push.refused):
                 return None

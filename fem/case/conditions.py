@@ -38,8 +38,8 @@ class Support(Table):
     """The directions that are fixed: `["x", "z"]`. `"normal"` is at right angles to a face, as for a
     roller."""
     spring: dict[_Direction, Annotated[float, measured_in("N/mm^3"), Field(gt=0)]] = {}
-    """The stiffness per unit area of a face, by direction: `{ z = 50 }`, or `normal`. On a solid's edge give
-    a plain number in N/mm per mm, and on a point one in N/mm."""
+    """The stiffness per unit area of a face, by direction: `{ z = 50 }`. `"normal"` is one too. On a solid's
+    edge give a plain number in N/mm per mm, and on a point one in N/mm."""
     compression_only: Flag = False
     """The support lifts off in tension. This applies to the springs normal to the place. If there are none,
     it applies to the last such direction of `fix`, which becomes a stiff spring. Other directions stay held,

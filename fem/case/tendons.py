@@ -18,6 +18,7 @@ from fem.case.values import (
     Name,
     Number,
     Size,
+    Stress,
     Table,
     Vector,
     measured_in,
@@ -52,6 +53,9 @@ class Tendon(Table):
     bonded: Flag = True
     """A post-tensioned tendon is grouted after the phase that first applies it. `false` leaves it free to
     slide."""
+    stress_gain: Annotated[Stress, within(1, 2000, "MPa")] | None = None
+    """The most stress that an unbonded tendon gains as the member deflects. Default: no limit, but 100 for a
+    design resistance (EN 1992-1-1 5.10.8(2))."""
     jack: Annotated[list[Annotated[Literal["start", "end"], AnyCase]], Field(min_length=1)] = ["start"]
     """The ends that are stressed, in turn: `"start"`, `"end"` or both, in a list."""
     friction: Annotated[Number, within(0, 1)] = 0.0
@@ -75,6 +79,8 @@ class Tendon(Table):
         for index, (start, end) in enumerate(pairwise(self.points), start=1):
             if len(start) == len(end) and math.dist(start, end) < 1e-6:
                 yield f"points[{index}]: repeats the point before it. Move it."
+        if self.stress_gain and self.bonded:
+            yield "stress_gain: is for an unbonded tendon. Remove it, or add bonded = false."
         if len(set(self.jack)) < len(self.jack):
             yield "jack: names an end twice. Give each once."
         for key, default in _POST_ONLY.items() if self.method == "pre" else ():

@@ -31,7 +31,7 @@ def hoop_density(state: State, rows: np.ndarray) -> np.ndarray:
 
 
 def across_wall(state: State, point: int, values: np.ndarray, outward: np.ndarray) -> tuple[float, float]:
-    """A value of the integration points at the face `outward` and at the other, from a straight line through it."""
+    """A field at the face `outward` and at the other, from a straight line through its values."""
     body, position = state.body, state.bars.position[point]
     ahead, behind = (body.surface.hit(position, way * outward).distance for way in (1, -1))
     pieces = body.locator.cut(position - behind * outward, position + ahead * outward)

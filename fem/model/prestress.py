@@ -27,6 +27,7 @@ class Prestress:
     anchored: np.ndarray  # the most that bond can hold near the end of a strand; infinite elsewhere
     is_post: np.ndarray
     slides: np.ndarray  # for good
+    most_stretch: np.ndarray  # after lock-off
     fpk: np.ndarray
     relaxation: np.ndarray
 
@@ -39,12 +40,17 @@ class Prestress:
         """The strains that the steel's law sees, from those of the concrete along it."""
         return self._follow(strain, context, state)[0]
 
+    def gain(self, strain: np.ndarray, context: StepContext, state: np.ndarray) -> np.ndarray:
+        """The stress that each point would have gained since lock-off, were it elastic and without limit."""
+        return self.modulus * self._follow(strain, context, state)[3]
+
     def respond(
         self, law: UniaxialLaw, strain: np.ndarray, context: StepContext, state: np.ndarray
     ) -> UniaxialResponse:
-        own, locked, relaxed = self._follow(strain, context, state)
+        own, locked, relaxed, stretch = self._follow(strain, context, state)
         stress, slope, following = law(own, state[:STATE_ROWS])
         is_held = ~self._is_in_jack(context) & (own[self.points] < self.anchored / self.modulus)
+        is_held &= stretch < self.most_stretch
         slope[self.points] *= is_held * np.where(self.slides, _SLIDING_STIFFNESS, 1.0)
         following = np.vstack([following, np.zeros((self.rows - STATE_ROWS, len(own)))])
         following[_LOCKED:_AGE, self.points] = locked, relaxed, stress[self.points]
@@ -57,8 +63,8 @@ class Prestress:
 
     def _follow(
         self, strain: np.ndarray, context: StepContext, state: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """All strains; and of the tendon points, the concrete's strain at lock-off and the relaxation."""
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """All strains; and at the tendon points, the strain at lock-off, the relaxation and the stretch."""
         host, in_jack = strain[self.points], self._is_in_jack(context)
         if self.slides.any():
             mean = np.bincount(self.tendon, host * self.length) / np.bincount(self.tendon, self.length)
@@ -70,6 +76,9 @@ class Prestress:
             )
             relaxed = after * ~in_jack
         locked, own = np.where(in_jack, host, locked), strain.copy()
-        stretched = host - locked + (self.initial(context.factors) - relaxed) / self.modulus
+        stretched = (
+            np.minimum(host - locked, self.most_stretch)
+            + (self.initial(context.factors) - relaxed) / self.modulus
+        )
         own[self.points] = np.minimum(stretched, self.anchored / self.modulus)
-        return own, locked, relaxed
+        return own, locked, relaxed, host - locked

@@ -62,6 +62,10 @@ class Structure:
             after[index] = self.solids[index].next_state(u, context, before)
         return tuple(after)
 
+    def is_cracked(self, states: States) -> bool:
+        solids = zip(self.solids, states, strict=False)
+        return any(solid.material.largest_crack_strain(state).any() for solid, state in solids)
+
     @property
     def is_nonlocal(self) -> bool:
         return self._average.is_used

@@ -113,6 +113,7 @@ class Tendons:
             anchored=anchored,
             is_post=tendon.method == "post",
             slides=not tendon.bonded,
+            most_stretch=(tendon.stress_gain or inf) / table.E,
             fpk=tensile_strength_of(table),
             relaxation=tendon.relaxation,
         )

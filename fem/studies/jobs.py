@@ -45,7 +45,9 @@ class Job:
 
 def _tables_with_files(data: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
     tables = {"mesh": data["mesh"]}
-    tables |= {f"{key}[{index}]": table for key in ("parts", "bars") for index, table in enumerate(data[key])}
+    tables |= {
+        f"{key}[{index}]": table for key in ("parts", "bars") for index, table in enumerate(data.get(key, []))
+    }
     return ((key, table) for key, table in tables.items() if table and table["file"])
 
 

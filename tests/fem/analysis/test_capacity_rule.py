@@ -5,6 +5,8 @@ import pytest
 import fem
 from fem.analysis import displacement_control
 from fem.analysis.arching import has_direct_strut
+from fem.analysis.findings import is_exhausted
+from fem.analysis.stepper import Stepper
 from fem.model.model import Model
 
 UNTIL = 0.2
@@ -65,3 +67,16 @@ def test_a_resumed_push_remembers_its_failure(tie_beside_a_spring, tmp_path):
         fem.run(case, tmp_path, progress=interrupt)
     peak = fem.run(case, tmp_path, resume=True).phases["pull"].peak
     assert (peak.factor, peak.recovered) == pytest.approx((3.35, 35 * UNTIL), rel=0.01)
+
+
+def test_a_push_that_cannot_go_on_after_yield_and_crushing_keeps_its_peak(cantilever, monkeypatch):
+    attempt = Stepper.attempt
+
+    def until_exhausted(stepper, phase, start, *others):
+        return None if is_exhausted(stepper.model, start) else attempt(stepper, phase, start, *others)
+
+    monkeypatch.setattr(Stepper, "attempt", until_exhausted)
+    result = fem.run(cantilever({"push": "Q", "until": 200}))
+    peak = result.phases["p0"].peak
+    assert result.status == "completed" and peak.displacement < 200 and not peak.passed
+    assert peak.factor == pytest.approx(50 * 500 * 77 / 1e6, rel=0.08)

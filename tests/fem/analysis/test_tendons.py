@@ -196,6 +196,15 @@ def test_an_ultimate_combination_counts_the_tendon_and_does_not_scale_it(bonded,
     assert "Tendon forces" in (tmp_path / "report.html").read_text("utf-8")
 
 
+def test_a_design_resistance_lets_an_unbonded_tendon_gain_100_mpa():
+    materials = dict(c=fem.Concrete(grade="C40/50"), p=fem.Steel(grade="Y1860"))
+    tables = dict(materials=materials, combinations=[dict(name="uls", factors=dict(P=1, Q=200))])
+    result = fem.run(beam(PARABOLA | dict(bonded=False), [], size=(300, 100), **tables))
+    pull = P + 100 * AREA
+    resistance = pull * (500 - pull / (2 * B * 40 / 1.5))
+    assert result.combinations["uls"].utilisation == approx(200e3 * L / 8 / resistance, rel=0.05)
+
+
 def test_a_run_resumes_with_its_tendon_locked_off(tmp_path):
     load = dict(name="load", factors=dict(Q=100), steps=2)
     fem.run(beam(STRAIGHT), tmp_path)
