@@ -76,7 +76,9 @@ def test_a_push_that_cannot_go_on_after_yield_and_crushing_keeps_its_peak(cantil
         return None if is_exhausted(stepper.model, start) else attempt(stepper, phase, start, *others)
 
     monkeypatch.setattr(Stepper, "attempt", until_exhausted)
-    result = fem.run(cantilever({"push": "Q", "until": 200}))
+    bar = {"material": "s", "points": [[0, 80], [1000, 80]], "area": 120}
+    links = {"material": "s", "y": {"ratio": 0.005}}
+    result = fem.run(cantilever({"push": "Q", "until": 200}, bars=[bar], grids=[links]))
     peak = result.phases["p0"].peak
     assert result.status == "completed" and peak.displacement < 200 and not peak.passed
-    assert peak.factor == pytest.approx(50 * 500 * 77 / 1e6, rel=0.08)
+    assert peak.factor == pytest.approx(120 * 500 * 72 / 1e6, rel=0.08)
