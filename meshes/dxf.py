@@ -95,7 +95,7 @@ def _in_its_encoding(data: bytes) -> bytes:
 def _expanded(entities: Iterable[Any], outer: str, depth: int) -> Iterator[tuple[str, Any]]:
     """What lies on layer 0 of a block takes the layer on which the block is inserted."""
     for entity in entities:
-        layer = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
+        layer = entity.dxf.get("layer", "0").strip() if entity.dxf.is_supported("layer") else "0"
         layer = outer if layer == "0" else layer
         yield layer, entity
         if entity.dxftype() == "INSERT":

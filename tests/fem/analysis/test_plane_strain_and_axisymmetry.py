@@ -42,7 +42,7 @@ def test_a_clamped_cylinder_has_the_edge_moment_of_shell_theory():
     section = fem.run(case).phases["end"].sections["base"]
     beta = (3 * (1 - NU**2)) ** 0.25 / sqrt(radius * t)
     pressure = 1 - t / 2 / radius  # on the middle surface
-    assert abs(section.moment[0]) / section.circumference == approx(pressure / (2 * beta**2), rel=0.025)
+    assert abs(section.moment[0]) / section.circumference == approx(pressure / (2 * beta**2), rel=0.02)
     assert abs(section.force[0]) / section.circumference == approx(pressure / beta, rel=0.02)
 
 

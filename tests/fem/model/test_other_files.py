@@ -209,7 +209,9 @@ def test_a_drawing_reads_alike_in_any_encoding(folder, encoding, version):
     doc.saveas("wall.dxf", fmt="bin" if encoding == "binary" else "asc")
     if encoding != "binary":
         text = (folder / "wall.dxf").read_text(doc.output_encoding)
-        (folder / "wall.dxf").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+        (folder / "wall.dxf").write_bytes(
+            text.replace("\n", "\r\n").replace("Béton", "Béton ").encode(encoding)
+        )
     check_drawn()
 
 
