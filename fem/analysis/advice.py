@@ -22,6 +22,13 @@ _LARGE_DISPLACEMENT = 0.05  # of the model's extent
 def phase_mistakes(model: Model) -> Iterator[str]:
     case = model.case
     has_mass = case.masses or any(solid.unit_weight for solid in model.structure.solids)
+    for table, entries in ("phases", case.phases), ("combinations", case.combinations):
+        for index, entry in enumerate(entries):
+            for name in sorted({each.case for each in case.tendons if entry.factors.get(each.case, 0) < 0}):
+                yield (
+                    f"{table}[{index}].factors.{name}: would make a tendon push. Factors are totals, so give "
+                    "the share of its force that is left, such as 0.85."
+                )
     for index, phase in enumerate(case.phases):
         if phase.modes and not has_mass:
             yield f"phases[{index}].modes: the model has no mass. Give a unit_weight, or add [[masses]]."
@@ -98,6 +105,11 @@ def phase_warnings(model: Model, phase: Phase, result: PhaseResult, found: list[
             "An axisymmetric model loses a slab at its first conical crack, which may be at half of the real "
             "punching load. Check punching by the code, or in 3D."
         )
+    if phase.modes and model.body.plane == "axisymmetric":
+        yield (
+            "An axisymmetric model has only modes that are the same all round. The lowest real one may "
+            "be lower."
+        )
     yield from _nonlinear_creep(model, phase, result)
     damage = [f"{finding.name} has {finding.kind}" for finding in found if finding.kind != "crack"]
     if damage and phase.push is None:
@@ -113,7 +125,9 @@ def _nonlinear_creep(model: Model, phase: Phase, result: PhaseResult) -> Iterato
     materials = np.array([part.material for part in model.case.parts])[model.body.parts[geometry.element]]
     for name, ageing in model.ageing.items():
         stress, volume = result.fields.stress[materials == name], geometry.volume[materials == name]
-        limit = _LINEAR_CREEP * ageing.fck * min(ageing.strength_ratios(after)[0], 1.0)
+        # The strength at loading counts (EN 1992-1-1 3.1.4(4)). A phase's own loads are full at its end.
+        ratio = ageing.strength_ratios(after if phase.factors else before)[0]
+        limit = _LINEAR_CREEP * ageing.fck * min(ratio, 1.0)
         least = np.linalg.eigvalsh(stress[:, COMPONENT[model.body.dim]])[:, 0]
         if volume[least < -limit].sum() > _NOTABLE_VOLUME * volume.sum():
             yield (

@@ -67,6 +67,19 @@ def test_a_round_plate_weighs_and_sags_as_a_whole():
     )
 
 
+def test_a_round_plate_has_the_first_frequency_of_plate_theory():
+    supports = [dict(at=[3000, 50], fix=["y"])]
+    concrete = fem.Elastic(E=E, nu=0.3, unit_weight=25e-6)
+    result = fem.run(
+        ring(0, 3000, 100, 100, concrete, supports=supports, loads=[], phases=[dict(name="end", modes=1)])
+    )
+    stiffness, mass = E * 100**3 / 12 / (1 - 0.3**2), 25e-6 * 100 / 9810
+    assert result.phases["end"].frequencies == approx(
+        [4.935 * sqrt(stiffness / mass) / 3000**2 / 2 / pi], rel=5e-3
+    )
+    assert any("the same all round" in warning for warning in result.warnings)
+
+
 def test_plane_strain_is_stiffer_and_holds_shrinkage_across_its_plane(member):
     tables = dict(material=fem.Elastic(E=E, nu=NU), analysis=dict(plane="strain"))
     tables["supports"] = [dict(at=dict(x=0), fix=["x"]), dict(at=[0, 0], fix=["y"])]

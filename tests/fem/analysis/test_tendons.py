@@ -230,6 +230,7 @@ def test_prestress_does_not_buckle_its_own_beam():
         (dict(method="pre", friction=0.2), [STRESS], r"tendons\[0\].friction"),
         (dict(material="c"), [STRESS], r"tendons\[0\].material"),
         (dict(draw_in=90), [STRESS], r"tendons\[0\].draw_in"),
+        ({}, [STRESS, dict(factors=dict(P=-0.15))], r"phases\[1\].factors.P: would make a tendon push"),
         ({}, [dict(push="P", until=1)], r"phases\[0\].push: case 'P' stresses a tendon"),
         (dict(bonded=False), [STRESS | dict(decompression=True)], r"phases\[0\].decompression"),
     ],

@@ -182,9 +182,10 @@ def test_the_design_width_sees_restrained_shrinkage(member):
     assert free.design_crack.width == 0 and free.verdict.status == "pass"
 
 
-def test_a_high_lasting_stress_is_warned_of(prism):
-    result = fem.run(prism([dict(age=28), dict(factors=dict(Q=16), steps=2), dict(age=100)]))
-    assert any("Creep is then nonlinear" in warning for warning in result.warnings)
+@pytest.mark.parametrize(("age", "stress", "is_high"), [(28, 16, True), (28, 10, False), (3, 10, True)])
+def test_a_high_lasting_stress_is_warned_of(prism, age, stress, is_high):
+    result = fem.run(prism([dict(age=age), dict(factors=dict(Q=stress), steps=2), dict(age=100)]))
+    assert any("Creep is then nonlinear" in warning for warning in result.warnings) == is_high
 
 
 @pytest.mark.parametrize(
