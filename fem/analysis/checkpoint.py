@@ -107,9 +107,8 @@ def _store_step(step: Step, prefix: str) -> Arrays:
 
 
 def _read_step(arrays: Arrays, prefix: str, structure: Structure) -> Step:
-    age, applied = (
-        arrays.get(f"{prefix}.{key}", np.zeros(0)) for key in ("age", "applied")
-    )  # since format 2
+    # Format 1 has neither.
+    age, applied = (arrays.get(f"{prefix}.{key}", np.zeros(0)) for key in ("age", "applied"))
     return Step(
         u=arrays[f"{prefix}.u"],
         context=StepContext(arrays[f"{prefix}.factors"], float(age.sum()), tuple(applied.tolist())),

@@ -135,6 +135,5 @@ class LoadControl:
             )
         return (
             f"the solver gave up after {factors_text(self._cases, step.factors)}{when}. That does not "
-            "show that "
-            "the structure has failed. Try more steps, a finer mesh, or a push phase"
+            "show that the structure has failed. Try more steps, a finer mesh, or a push phase"
         )

@@ -74,10 +74,8 @@ class Recorder:
         found = findings.findings(model, step, fields)
         if progress.peak is not None:
             self._add_peak(summary, phase, progress, step, rows, found)
-        if progress.peak is not None:
-            result.warnings += advice.unbonded_warnings(
-                model, phase, findings.unbonded_gain(model, progress.peak)
-            )
+            gain = findings.unbonded_gain(model, progress.peak)
+            result.warnings += advice.unbonded_warnings(model, phase, gain)
         damage = list({(f.name, f.kind): f for f in found}.values())  # a bar may yield both ways
         result.warnings = list(
             dict.fromkeys([*result.warnings, *advice.phase_warnings(model, phase, summary, damage)])

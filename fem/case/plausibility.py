@@ -62,7 +62,9 @@ def _prestress(case: Case) -> Iterator[str]:
             )
     for name in dict.fromkeys(tendon.case for tendon in case.tendons):
         for index, each in enumerate(case.combinations):
-            if not 0 < (factor := each.factors.get(name, 0)) < 1:
+            if not (factor := each.factors.get(name, 0)):
+                yield f"combinations[{index}].factors: leave out {name}, so its tendons count as plain bars."
+            elif factor >= 1:
                 yield (
                     f"combinations[{index}].factors.{name}: is {factor:g}, and a combination has no creep, "
                     "shrinkage or relaxation. For the lasting prestress, give the share that they leave."
