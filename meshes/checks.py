@@ -28,7 +28,8 @@ def oriented(mesh: ElementMesh) -> ElementMesh:
         cell = block.cell
         mirror = cell.nodes[:, [1, 0, *range(2, cell.dim)]]
         order = np.abs(mirror[:, None] - cell.nodes).sum(axis=2).argmin(axis=1)
-        mirrored = determinants(cell, mesh.nodes[block.nodes], cell.centre[None]) < 0
+        corners = mesh.nodes[block.nodes[:, : cell.corners]]  # a curved edge may turn a sound cell inside out
+        mirrored = determinants(cell.with_order(1), corners, cell.centre[None]) < 0
         blocks.append(Block(cell, np.where(mirrored, block.nodes[:, order], block.nodes), block.part))
     return ElementMesh(mesh.nodes, blocks, mesh.groups)
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -187,16 +188,18 @@ def _mesh_script(gmsh: Gmsh, dim: int, order: int, allow: Callable[[float], None
     """A script's sizes can be anything, so coarse trial meshes first show where the count is heading."""
     mesh, factor = gmsh.model.mesh, gmsh.option.getNumber("Mesh.MeshSizeFactor")
     gmsh.option.setNumber("Mesh.ElementOrder", 1)
-    lines = elements = 0
+    lines, counts = 0, list[int]()
     for halvings in range(20, 0, -1):
         gmsh.option.setNumber("Mesh.MeshSizeFactor", factor * 2**halvings)
         mesh.clear()
         attempt(gmsh, mesh.generate, 1)
         if lines == (lines := _element_count(gmsh, 1)) or attempt(gmsh, mesh.generate, dim):
             continue  # no finer than the last trial, or too coarse for the geometry
-        before, elements = elements, _element_count(gmsh, dim)
-        if before and elements > 1000:
-            allow(elements * min(elements / before, 2**dim) ** halvings)
+        counts.append(max(_element_count(gmsh, dim), 1))
+        if len(counts) > 1 and counts[-1] > 1000:
+            # The count jumps once where a duct is first resolved, so the slower of two halvings counts.
+            growth = min(2**dim, *(after / before for before, after in pairwise(counts[-3:])))
+            allow(counts[-1] * growth**halvings)
     gmsh.option.setNumber("Mesh.MeshSizeFactor", factor)
     mesh.clear()
     generate(gmsh, dim)

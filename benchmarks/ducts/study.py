@@ -9,7 +9,7 @@ import numpy as np
 import fem
 from benchmarks.study import Options, Row
 from fem.api.run import prepare
-from meshes.session import session
+from meshes.session import session, without_output
 
 _ALLOWED = 0.002  # of the beam's volume
 
@@ -44,7 +44,7 @@ def volume_error(seed: int) -> float:
         (file := Path(folder) / "beam.geo").write_text(script)
         mesh, part = dict(size=size, file=file), dict(material="c")
         if seed % 2:
-            with session() as gmsh:
+            with session() as gmsh, without_output():
                 gmsh.open(str(file))
                 gmsh.write(str(file.with_suffix(".step")))
             mesh, part = dict(size=size), dict(material="c", file=file.with_suffix(".step"))
