@@ -22,13 +22,14 @@ _LARGE_DISPLACEMENT = 0.05  # of the model's extent
 def phase_mistakes(model: Model) -> Iterator[str]:
     case = model.case
     has_mass = case.masses or any(solid.unit_weight for solid in model.structure.solids)
-    for table, entries in ("phases", case.phases), ("combinations", case.combinations):
-        for index, entry in enumerate(entries):
-            for name in sorted({each.case for each in case.tendons if entry.factors.get(each.case, 0) < 0}):
-                yield (
-                    f"{table}[{index}].factors.{name}: would make a tendon push. Factors are totals, so give "
-                    "the share of its force that is left, such as 0.85."
-                )
+    tables = {f"phases[{index}]": each.factors for index, each in enumerate(case.phases)}
+    tables |= {f"combinations[{index}]": each.factors for index, each in enumerate(case.combinations)}
+    for key, factors in tables.items():
+        for name in sorted({each.case for each in case.tendons if factors.get(each.case, 0) < 0}):
+            yield (
+                f"{key}.factors.{name}: would make a tendon push. Factors are totals, so give the share of "
+                "its force that is left, such as 0.85."
+            )
     for index, phase in enumerate(case.phases):
         if phase.modes and not has_mass:
             yield f"phases[{index}].modes: the model has no mass. Give a unit_weight, or add [[masses]]."
