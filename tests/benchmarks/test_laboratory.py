@@ -34,7 +34,7 @@ def missed(name, reason):
     "name",
     [
         "panels",
-        missed("beams", "OA1 is 25% too weak: 248 kN against 332"),
+        missed("beams", "OA1 is 26% too weak: 246 kN against 332"),
         missed("slab", "17 to 26% too little load, from 2 mm of deflection on"),
         "notched_beam",
     ],
