@@ -16,6 +16,7 @@ from solvers.linear import back_end_warnings
 UNUSED = "No phase applies load case"
 _LINEAR_CREEP, _NOTABLE_VOLUME = 0.45, 0.02
 _LIKELY_GAIN = 200.0  # MPa
+_GAPING = 1.5  # mm: a crack that elastic bars cross stays far narrower
 _LARGE_DISPLACEMENT = 0.05  # of the model's extent
 
 
@@ -110,6 +111,14 @@ def phase_warnings(model: Model, phase: Phase, result: PhaseResult, found: list[
         yield (
             "An axisymmetric model has only modes that are the same all round. The lowest real one may "
             "be lower."
+        )
+    is_elastic = model.steel and all(finding.kind in ("crack", "crushed") for finding in found)
+    if phase.push is None and is_elastic and (width := result.fields.crack_width.max()) > _GAPING:
+        yield (
+            f"Phase {phase.name} has a crack of {width:.2g} mm, though no steel has yielded. Its load may "
+            "have "
+            "stepped past a shear failure, onto an arch that the model overrates. Push it to find the "
+            "capacity."
         )
     yield from _nonlinear_creep(model, phase, result)
     damage = [f"{finding.name} has {finding.kind}" for finding in found if finding.kind != "crack"]

@@ -40,18 +40,23 @@ class LoadControl:
         per_step = (last - first) / phase.steps
         rate = per_step @ self._stepper.shapes if progress.rate is None else progress.rate
 
-        def attempt(size: float, is_last: bool, u: np.ndarray | None = None) -> Step | None:
+        def attempt(
+            size: float, is_last: bool, u: np.ndarray | None = None, how: Phase = phase
+        ) -> Step | None:
             left = self._left(phase.steps - progress.done - size, per_step.any())
             age = self._last_age - left / phase.steps * (self._last_age - self._first_age)
             context = step.context._replace(factors=last - left * per_step, age=age)
             u = step.u + size * rate if u is None else u
-            return self._stepper.attempt(phase, step, u, context, None, is_last)
+            return self._stepper.attempt(how, step, u, context, None, is_last)
 
         tried = min(progress.size, floor(progress.done) + 1 - progress.done)
         smallest = min(_SMALLEST * phase.steps, 1 / 8)
         found, size = cut_until_accepted(
             attempt, lambda new: new.update_error <= MAX_UPDATE_ERROR, tried, smallest
         )
+        if found is None and phase.method != "newton":  # BFGS can circle where many points crack at once
+            size = min(1, floor(progress.done) + 1 - progress.done)
+            found = attempt(size, True, step.u, phase.model_copy(update={"method": "newton"}))
         if found is None and self._last_age > self._first_age:
             # One awkward point can block every small step to a certain age, and no probe can pass time.
             for size in (min(each, phase.steps - progress.done) for each in _JUMPS):
