@@ -4,12 +4,14 @@ Cracking and crushing add an inelastic strain to each axis of an elastic solid. 
 to the elastic part alone, so it fades with damage, and the stiffness stays symmetric.
 """
 
-from math import exp, sqrt
+from math import sqrt
 
 import numpy as np
 
 from materials.curves import ConcreteLaw, crushing, softening
 from materials.jit import subroutine
+from materials.lanes import Lanes, Mask, decay, some, where
+from materials.principal import either
 
 # A point's state has a row per principal axis, with these columns. Checkpoints store this layout.
 CRACK = 0  # the largest crack strain so far
@@ -33,9 +35,10 @@ _FADING, _LEAST_SHARE = 0.8, 1e-4  # calibrated on the notched beam's work of fr
 
 
 @subroutine
-def usable_strength(law: ConcreteLaw, ft: float, band: float) -> float:
+def usable_strength(law: ConcreteLaw, ft: Lanes, band: Lanes) -> Lanes:
     """The tensile strength, lowered where a wide band would snap back, so that Gf is kept."""
-    return ft if ft * ft * band <= law.snap_back else sqrt(law.snap_back / band)
+    snaps = ft * ft * band > law.snap_back
+    return where(snaps, sqrt(law.snap_back / band), ft) if some(snaps) else ft
 
 
 @subroutine
@@ -54,26 +57,37 @@ def solve_axes(law: ConcreteLaw, dim: int, work: np.ndarray) -> None:
         width = max(work[CRACK, i] * work[CRACK_BAND, i], work[LEAST_WIDTH, i])
         work[_LEFT, i], work[_SLOPE, i] = softening(law, work[STRENGTH, i], width)
     small = 100 * _TOLERANCE * (abs(work[STRAIN, 0]) + abs(work[STRAIN, dim - 1]))
+    # A lane that has converged stays as it is, so a point's answer does not depend on the others.
+    active = True
     for sweep in range(_SWEEPS):
         for i in range(dim):
             work[_TRIAL, i] = trial = _trial_stress(along, across, dim, work, i)
-            if trial >= 0:
-                found = _solve_tension(law, along, trial, work, i)
-            else:
-                found = _solve_compression(law, along, -trial, work, i)
-            work[INELASTIC, i], work[STRESS, i], work[TANGENT, i] = found
+            pulled = active & (trial >= 0)
+            if some(pulled):
+                _set_axis(pulled, _solve_tension(law, along, trial, pulled, work, i), work, i)
+            pressed = active & (trial < 0)
+            if some(pressed):
+                _set_axis(pressed, _solve_compression(law, along, -trial, pressed, work, i), work, i)
         misfit = 0.0
         for i in range(dim):
             work[_TRIAL, i] = _trial_stress(along, across, dim, work, i) - work[_TRIAL, i]
             misfit += abs(work[_TRIAL, i])
-        if misfit <= across * small:
+        active &= misfit > across * small
+        if not some(active):
             return
         if sweep < _NEWTON_SWEEPS:
-            _correct(law, across, dim, work)
+            _correct(law, across, dim, active, work)
 
 
 @subroutine
-def _trial_stress(along: float, across: float, dim: int, work: np.ndarray, i: int) -> float:
+def _set_axis(mask: Mask, found: tuple[Lanes, Lanes, Lanes], work: np.ndarray, i: int) -> None:
+    work[INELASTIC, i] = where(mask, found[0], work[INELASTIC, i])
+    work[STRESS, i] = where(mask, found[1], work[STRESS, i])
+    work[TANGENT, i] = where(mask, found[2], work[TANGENT, i])
+
+
+@subroutine
+def _trial_stress(along: float, across: float, dim: int, work: np.ndarray, i: int) -> Lanes:
     """The stress on axis `i` if it alone had no inelastic strain."""
     trial = along * work[STRAIN, i]
     for j in range(dim):
@@ -83,7 +97,7 @@ def _trial_stress(along: float, across: float, dim: int, work: np.ndarray, i: in
 
 
 @subroutine
-def _correct(law: ConcreteLaw, across: float, dim: int, work: np.ndarray) -> None:
+def _correct(law: ConcreteLaw, across: float, dim: int, active: Mask, work: np.ndarray) -> None:
     """A Newton step on all inelastic strains at once, from the changes of the trial stresses."""
     total, weight = 0.0, 1.0
     for i in range(dim):
@@ -92,11 +106,12 @@ def _correct(law: ConcreteLaw, across: float, dim: int, work: np.ndarray) -> Non
         total += compliance * work[_TRIAL, i]
         weight += compliance * across
     for i in range(dim):
-        work[INELASTIC, i] += work[_COMPLIANCE, i] * (work[_TRIAL, i] - across * total / weight)
+        change = work[_COMPLIANCE, i] * (work[_TRIAL, i] - across * total / weight)
+        work[INELASTIC, i] += where(active, change, 0)
 
 
 @subroutine
-def limit_stress_difference(law: ConcreteLaw, dim: int, work: np.ndarray) -> None:
+def limit_stress_difference(law: ConcreteLaw, dim: int, turns: Mask, work: np.ndarray) -> None:
     """Limit the difference between two principal stresses to E times that between their strains.
 
     Where two principal strains are equal, their directions are arbitrary. Unequal stresses would then jump
@@ -105,61 +120,71 @@ def limit_stress_difference(law: ConcreteLaw, dim: int, work: np.ndarray) -> Non
     for i in range(dim - 1):
         gap = work[STRAIN, i] - work[STRAIN, i + 1]
         excess = (work[STRESS, i] - work[STRESS, i + 1] - law.E * gap) / 2
-        if excess > 0:
-            work[STRESS, i] -= excess
-            work[STRESS, i + 1] += excess
+        excess = where(turns, max(excess, 0.0), 0)
+        work[STRESS, i] -= excess
+        work[STRESS, i + 1] += excess
 
 
 @subroutine
 def _solve_tension(
-    law: ConcreteLaw, along: float, trial: float, work: np.ndarray, i: int
-) -> tuple[float, float, float]:
+    law: ConcreteLaw, along: float, trial: Lanes, wanted: Mask, work: np.ndarray, i: int
+) -> tuple[Lanes, Lanes, Lanes]:
     """Solve stress = trial - along * crack strain, on the secant or else on the softening curve."""
-    ft, band, low, left = work[STRENGTH, i], work[CRACK_BAND, i], work[CRACK, i], work[_LEFT, i]
-    if trial <= left + along * low:
-        if low == 0:
-            return 0.0, trial, law.E
-        share = trial / (left + along * low)
-        return share * low, share * left, law.E * left / (left + law.E * low)
+    reached, left = work[CRACK, i], work[_LEFT, i]
+    share, is_whole = trial / (left + along * reached), reached == 0
+    on_secant, level = trial <= left + along * reached, (trial - left) * (1 / along)
+    crack = where(on_secant, where(is_whole, 0, share * reached), level)
+    stress = where(on_secant, where(is_whole, trial, share * left), left)
+    tangent = where(on_secant, where(is_whole, law.E, law.E * left / (left + law.E * reached)), 0)
     # The curve is level up to the width of the cracks around, and once the crack is fully open.
-    level, high = (trial - left) / along, trial / along
-    if level * band <= work[LEAST_WIDTH, i] or work[_SLOPE, i] == 0:
-        return level, left, 0.0
-    low = level
+    is_level = (level * work[CRACK_BAND, i] <= work[LEAST_WIDTH, i]) | (work[_SLOPE, i] == 0)
+    softens = wanted & ~on_secant & ~is_level
+    if some(softens):
+        return either(softens, _soften(law, along, trial, level, softens, work, i), (crack, stress, tangent))
+    return crack, stress, tangent
+
+
+@subroutine
+def _soften(
+    law: ConcreteLaw, along: float, trial: Lanes, low: Lanes, active: Mask, work: np.ndarray, i: int
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Newton's method on the softening curve, within bounds on the crack strain."""
+    ft, band = work[STRENGTH, i], work[CRACK_BAND, i]
+    high = most = trial * (1 / along)
     crack = min(max(work[INELASTIC, i], low), high)
     for _ in range(60):
         stress, slope = softening(law, ft, crack * band)
         excess = trial - along * crack - stress
-        if abs(excess) <= _TOLERANCE * trial:
+        active &= abs(excess) > _TOLERANCE * trial
+        if not some(active):
             break
-        low, high = (crack, high) if excess > 0 else (low, crack)
-        crack = min(crack + excess / (along + slope * band), trial / along)
-        if not low <= crack <= high:
-            crack = (low + high) / 2
+        low, high = where(excess > 0, crack, low), where(excess > 0, high, crack)
+        guess = min(crack + excess / (along + slope * band), most)
+        crack = where(active, where((low <= guess) & (guess <= high), guess, (low + high) / 2), crack)
     return crack, stress, law.E * slope * band / max(law.E + slope * band, 1e-3 * law.E)
 
 
 @subroutine
 def _solve_compression(
-    law: ConcreteLaw, along: float, trial: float, work: np.ndarray, i: int
-) -> tuple[float, float, float]:
+    law: ConcreteLaw, along: float, trial: Lanes, wanted: Mask, work: np.ndarray, i: int
+) -> tuple[Lanes, Lanes, Lanes]:
     """The same in compression. Confinement scales stress and strain; lateral cracks scale the stress."""
     beta, gain = 1 - work[STRENGTH_LOSS, i], 1 + work[STRENGTH_GAIN, i]
     band, strain = work[CRUSH_BAND, i], work[CRUSH, i]
     relief = beta * (along / law.E - 1)
     trial /= gain
     stress, slope = crushing(law, band, strain)
-    if trial < along * strain - relief * stress:
-        slope = stress / strain
-        strain = trial / (along - relief * slope)
-        stress = slope * strain
-    else:
-        for _ in range(60):
-            excess = trial - along * strain + relief * stress
-            if abs(excess) <= _TOLERANCE * trial:
-                break
-            strain += excess / (along - relief * slope)
-            stress, slope = crushing(law, band, strain)
+    on_secant, secant = trial < along * strain - relief * stress, stress / strain
+    active = wanted & ~on_secant
+    for _ in range(60):
+        excess = trial - along * strain + relief * stress
+        active &= abs(excess) > _TOLERANCE * trial
+        if not some(active):
+            break
+        strain += where(active, excess / (along - relief * slope), 0)
+        stress, slope = crushing(law, band, strain)
+    unloaded = trial / (along - relief * secant)
+    strain, stress, slope = either(on_secant, (unloaded, secant * unloaded, secant), (strain, stress, slope))
     return gain * (beta * stress / law.E - strain), -gain * beta * stress, beta * slope
 
 
@@ -167,14 +192,16 @@ def _solve_compression(
 def update_state(law: ConcreteLaw, dim: int, work: np.ndarray, state: np.ndarray) -> None:
     """Write the state that follows from a solved point into `state`, which starts as zeros."""
     for i in range(dim):
-        crack = max(work[CRACK, i], work[INELASTIC, i] if work[STRESS, i] >= 0 else 0.0)
-        if crack > 0:
-            state[i, CRACK], state[i, CRACK_BAND] = crack, work[CRACK_BAND, i]
+        crack = max(work[CRACK, i], where(work[STRESS, i] >= 0, work[INELASTIC, i], 0))
+        state[i, CRACK], state[i, CRACK_BAND] = crack, where(crack > 0, work[CRACK_BAND, i], 0)
         crush = max(
             work[CRUSH, i], -(work[INELASTIC, i] + work[STRESS, i] / law.E) / (1 + work[STRENGTH_GAIN, i])
         )
-        if crush * law.E > law.linear_limit:
-            state[i, CRUSH], state[i, CRUSH_BAND] = crush, work[CRUSH_BAND, i]
+        crushes = crush * law.E > law.linear_limit
+        state[i, CRUSH], state[i, CRUSH_BAND] = (
+            where(crushes, crush, 0),
+            where(crushes, work[CRUSH_BAND, i], 0),
+        )
     for i in range(dim):
         j, k = (i + 1) % dim, (i + 2) % dim
         lateral = sqrt(
@@ -196,22 +223,22 @@ def update_state(law: ConcreteLaw, dim: int, work: np.ndarray, state: np.ndarray
 
 
 @subroutine
-def _lateral_crack_strain(work: np.ndarray, state: np.ndarray, i: int) -> float:
+def _lateral_crack_strain(work: np.ndarray, state: np.ndarray, i: int) -> Lanes:
     """The largest crack strain, fading out over the last tenth of closing: a closed crack weakens nothing."""
     return min(state[i, CRACK], 10 * max(work[INELASTIC, i], 0.0))
 
 
 @subroutine
-def _left_along_free_crack(law: ConcreteLaw, width: float) -> float:
+def _left_along_free_crack(law: ConcreteLaw, width: Lanes) -> Lanes:
     """The share of its compression that a crack band keeps along the crack, where no steel holds it shut.
 
     A band that zigzags through an irregular mesh cannot open without squeezing its elements, and would lock.
     """
-    return max(exp(-_FADING * max(width * law.ft / law.Gf - 1, 0.0)), _LEAST_SHARE)
+    return max(decay(_FADING * max(width * law.ft / law.Gf - 1, 0.0)), _LEAST_SHARE)
 
 
 @subroutine
-def _confinement(first: float, second: float, gain: float) -> float:
+def _confinement(first: Lanes, second: Lanes, gain: Lanes) -> Lanes:
     """The strength gained from two lateral pressures over fc: Kupfer's biaxial part, Richart's triaxial."""
     biaxial = min(abs(first - second) / (1 + gain), 1.0)
     return 0.92 * biaxial - 0.76 * biaxial * biaxial + 4.1 * min(first, second)

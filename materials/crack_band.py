@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from materials.jit import subroutine
+from materials.lanes import Lanes, some, where
 
 _OBLIQUE, _ALIGNED = 0.71, 0.9  # between these cosines, a point's bands blend into its element's
 
@@ -24,8 +25,19 @@ class Bands(NamedTuple):
         return Bands(*(array[elements] for array in self))
 
 
+class PointBands(NamedTuple):
+    """The same for the points in the lanes, so without the axes of elements and points."""
+
+    strength: Lanes
+    corners: np.ndarray
+    widest: Lanes
+    crack_density: np.ndarray
+    spacing: Lanes
+    depth: Lanes
+
+
 class MeanAxes(NamedTuple):
-    """The principal axes of one element's mean strain, as rows, and the bands along each."""
+    """The principal axes of the mean strain in a point's element, as rows, and the bands along each."""
 
     directions: np.ndarray
     crack_band: np.ndarray
@@ -52,38 +64,40 @@ def make_bands(
 
 
 @subroutine
-def element_bands(sizes: Bands, e: int, axis: np.ndarray) -> tuple[float, float]:
+def element_bands(sizes: PointBands, axis: np.ndarray) -> tuple[Lanes, Lanes]:
     """An element's bands along an axis, for cracking and for crushing."""
-    dim, band = sizes.crack_density.shape[1], sizes.widest[e]
-    if sizes.corners.shape[1]:
+    dim, band = len(sizes.crack_density), sizes.widest
+    if len(sizes.corners):
         low, high = 1e30, -1e30
-        for c in range(sizes.corners.shape[1]):
-            position = sizes.corners[e, c, 0] * axis[0] + sizes.corners[e, c, 1] * axis[1]
-            if dim == 3:
-                position += sizes.corners[e, c, 2] * axis[2]
+        for c in range(len(sizes.corners)):
+            position = 0.0
+            for k in range(dim):
+                position += sizes.corners[c, k] * axis[k]
             low, high = min(low, position), max(high, position)
         band = high - low
     density = 0.0
     for i in range(dim):
         for j in range(dim):
-            density += axis[i] * sizes.crack_density[e, i, j] * axis[j]
-    return band if density * band * band <= 1 else 1 / sqrt(density), band
+            density += axis[i] * sizes.crack_density[i, j] * axis[j]
+    is_wider = density * band * band > 1
+    return where(is_wider, 1 / sqrt(density), band) if some(is_wider) else band, band
 
 
 @subroutine
-def bands_along(sizes: Bands, e: int, axis: np.ndarray, mean: MeanAxes) -> tuple[float, float]:
+def bands_along(sizes: PointBands, axis: np.ndarray, mean: MeanAxes) -> tuple[Lanes, Lanes]:
     """A point's bands, for cracking and for crushing: those of the nearest mean axis, if that is close.
 
     Bending tilts the axes at single points, which would widen their bands and lose energy.
     """
-    nearest, cosine, directions = 0, 0.0, mean.directions
-    for k in range(sizes.crack_density.shape[1]):
+    cosine, mean_cracking, mean_crushing, directions = -1.0, 0.0, 0.0, mean.directions
+    for k in range(len(sizes.crack_density)):
         along = abs(axis[0] * directions[k, 0] + axis[1] * directions[k, 1] + axis[2] * directions[k, 2])
-        nearest, cosine = (k, along) if along > cosine else (nearest, cosine)
-    mean_cracking, mean_crushing = mean.crack_band[nearest], mean.crush_band[nearest]
-    if cosine >= _ALIGNED:
+        mean_cracking = where(along > cosine, mean.crack_band[k], mean_cracking)
+        mean_crushing = where(along > cosine, mean.crush_band[k], mean_crushing)
+        cosine = max(cosine, along)
+    if not some(cosine < _ALIGNED):
         return mean_cracking, mean_crushing
     # A jump from one to the other would leave some steps without any equilibrium.
-    share = max((cosine - _OBLIQUE) / (_ALIGNED - _OBLIQUE), 0.0)
-    cracking, crushing = element_bands(sizes, e, axis)
-    return cracking + share * (mean_cracking - cracking), crushing + share * (mean_crushing - crushing)
+    own = min(max((_ALIGNED - cosine) / (_ALIGNED - _OBLIQUE), 0.0), 1.0)
+    cracking, crushing = element_bands(sizes, axis)
+    return mean_cracking + own * (cracking - mean_cracking), mean_crushing + own * (crushing - mean_crushing)

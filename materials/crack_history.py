@@ -10,8 +10,9 @@ from math import sqrt
 import numpy as np
 
 from materials.concrete_axes import CRACK, CRACK_BAND, INELASTIC, LEAST_WIDTH, STATE_SIZE, STRAIN, STRESS
-from materials.crack_band import Bands
+from materials.crack_band import PointBands
 from materials.jit import subroutine
+from materials.lanes import Lanes, Mask, where
 
 # The further columns of a state. Checkpoints store this layout.
 SECOND_PLANE = STATE_SIZE  # two columns, which only materials.interlock reads
@@ -43,7 +44,7 @@ def has_history(state: np.ndarray) -> bool:
 
 
 @subroutine
-def _along(matrix: np.ndarray, first: int, axes: np.ndarray, i: int) -> float:
+def _along(matrix: np.ndarray, first: int, axes: np.ndarray, i: int) -> Lanes:
     """The value along axis `i` of the tensor that starts in column `first`."""
     total = 0.0
     for a in range(len(matrix)):
@@ -53,40 +54,38 @@ def _along(matrix: np.ndarray, first: int, axes: np.ndarray, i: int) -> float:
 
 
 @subroutine
-def spacing_along(sizes: Bands, e: int, axes: np.ndarray, i: int) -> float:
+def spacing_along(sizes: PointBands, axes: np.ndarray, i: int) -> Lanes:
     """The length that turns the mean crack strain along axis `i` into a width. Zero across the steel."""
-    return sizes.spacing[e] ** 2 * sqrt(_along(sizes.crack_density[e], 0, axes, i))
+    return sizes.spacing**2 * sqrt(_along(sizes.crack_density, 0, axes, i))
 
 
 @subroutine
-def widest_mean(sizes: Bands, e: int, state: np.ndarray) -> float:
+def widest_mean(spacing: float, state: np.ndarray) -> float:
     """No direction has a larger mean width than this."""
     trace = 0.0
     for a in range(len(state)):
         trace += abs(state[a, _OWN + len(state) + a])
-    return max(trace * sizes.spacing[e] - _NEGLIGIBLE, 0.0)
+    return max(trace * spacing - _NEGLIGIBLE, 0.0)
 
 
 @subroutine
 def load_history(
-    sizes: Bands, e: int, state: np.ndarray, axes: np.ndarray, i: int, is_exact: bool, work: np.ndarray
+    sizes: PointBands, state: np.ndarray, axes: np.ndarray, i: int, is_exact: Mask, work: np.ndarray
 ) -> None:
     """Give axis `i` the history of its direction. `work` comes with the band of a new crack there."""
     crack = _along(state, _OWN, axes, i)
-    spacing = spacing_along(sizes, e, axes, i)
+    spacing = spacing_along(sizes, axes, i)
     width = max(spacing * _along(state, _OWN + len(state), axes, i) - _NEGLIGIBLE, 0.0)
     last_crack, last_width, widest, band = _by_order(state, work, i)
-    if not is_exact:
-        crack = min(max(last_crack, crack / _LEEWAY), _LEEWAY * crack)
-        width = min(last_width, _LEEWAY * width)
-    work[CRACK, i], work[LEAST_WIDTH, i] = crack, width
-    if widest > 0:  # the stored band is that of the widest crack, in whichever direction
-        share = min(_LEEWAY * crack / widest, 1.0)
-        work[CRACK_BAND, i] += share * (band - work[CRACK_BAND, i])
+    crack = where(is_exact, crack, min(max(last_crack, crack / _LEEWAY), _LEEWAY * crack))
+    work[CRACK, i], work[LEAST_WIDTH, i] = crack, where(is_exact, width, min(last_width, _LEEWAY * width))
+    # The stored band is that of the widest crack, in whichever direction.
+    share = where(widest > 0, min(_LEEWAY * crack / widest, 1.0), 0)
+    work[CRACK_BAND, i] += share * (band - work[CRACK_BAND, i])
 
 
 @subroutine
-def _by_order(state: np.ndarray, work: np.ndarray, i: int) -> tuple[float, float, float, float]:
+def _by_order(state: np.ndarray, work: np.ndarray, i: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """The last crack strain and width, and the largest crack strain and its band, as stored for axis `i`.
 
     Axes with nearly equal strains share these. Else the stress would jump as two of them change places, and
@@ -117,12 +116,11 @@ def update_history(old: np.ndarray, work: np.ndarray, axes: np.ndarray, state: n
     dim = len(state)
     keep_tensors(old, state)
     for i in range(dim):
-        opened = max(work[INELASTIC, i], 0.0) if work[STRESS, i] >= 0 else 0.0
+        opened = where(work[STRESS, i] >= 0, max(work[INELASTIC, i], 0.0), 0)
         growth = max(opened - work[CRACK, i], 0.0)
         for a in range(dim):
             for b in range(dim):
                 state[a, _OWN + b] += growth * axes[i, a] * axes[i, b]
         state[i, _LAST_CRACK], state[i, _LAST_WIDTH] = work[CRACK, i] + growth, work[LEAST_WIDTH, i]
         state[i, CRACK] = max(old[i, CRACK], opened)
-        if old[i, CRACK] > 0:
-            state[i, CRACK_BAND] = old[i, CRACK_BAND]
+        state[i, CRACK_BAND] = where(old[i, CRACK] > 0, old[i, CRACK_BAND], state[i, CRACK_BAND])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from materials.jit import subroutine
+from materials.lanes import Lanes, decay, some, where
 
 HORDIJK, EXPONENTIAL, LINEAR = range(3)
 PARABOLIC, THORENFELDT, ELASTIC = range(3)
@@ -107,58 +108,53 @@ def concrete_law(
 
 
 @subroutine
-def softening(law: ConcreteLaw, ft: float, width: float) -> tuple[float, float]:
+def softening(law: ConcreteLaw, ft: Lanes, width: Lanes) -> tuple[Lanes, Lanes]:
     """The stress across a crack, and its slope against the width."""
-    scale = ft / (5.136 * law.Gf if law.tension == HORDIJK else law.Gf)
+    scale = ft * (1 / (5.136 * law.Gf if law.tension == HORDIJK else law.Gf))
     x = width * scale
     if law.tension == HORDIJK:
-        if x >= 1:
-            return min(law.residual, ft), 0.0
-        decay, cubic = exp(-6.93 * x) if x else 1.0, 1 + 27 * x * x * x
-        share, slope = cubic * decay - x * _HORDIJK_TAIL, (81 * x * x - 6.93 * cubic) * decay - _HORDIJK_TAIL
+        fall, cubic = decay(6.93 * x), 1 + 27 * x * x * x
+        share = where(x < 1, cubic * fall - x * _HORDIJK_TAIL, 0)
+        slope = (81 * x * x - 6.93 * cubic) * fall - _HORDIJK_TAIL
     elif law.tension == EXPONENTIAL:
-        share = exp(-x)
+        share = decay(x)
         slope = -share
     else:
         share, slope = 1 - x / 2, -0.5
-    if share * ft <= law.residual:
-        return min(law.residual, ft), 0.0
-    return share * ft, slope * ft * scale
+    is_level = share * ft <= law.residual
+    return where(is_level, min(law.residual, ft), share * ft), where(is_level, 0, slope * ft * scale)
 
 
 @subroutine
-def crushing(law: ConcreteLaw, band: float, strain: float) -> tuple[float, float]:
+def crushing(law: ConcreteLaw, band: Lanes, strain: Lanes) -> tuple[Lanes, Lanes]:
     """The compressive stress, and its slope against the strain."""
-    if law.E * strain <= law.linear_limit:
+    is_linear = law.E * strain <= law.linear_limit
+    if not some(~is_linear):
         return law.E * strain, law.E
     if law.compression == PARABOLIC:
         share, slope = _parabola(law, band, strain)
     else:
         share, slope = _thorenfeldt(law, band, strain)
-    if strain > law.peak_strain and share * law.fc <= law.residual:
-        return law.residual, 0.0
-    return share * law.fc, slope * law.fc
+    is_level = (strain > law.peak_strain) & (share * law.fc <= law.residual)
+    stress, slope = where(is_level, law.residual, share * law.fc), where(is_level, 0, slope * law.fc)
+    return where(is_linear, law.E * strain, stress), where(is_linear, law.E, slope)
 
 
 @subroutine
-def _parabola(law: ConcreteLaw, band: float, strain: float) -> tuple[float, float]:
-    if strain <= law.peak_strain:
-        length = 0.8 * law.peak_strain
-        x = (law.peak_strain - strain) / length
-        return 1 - 2 * x * x / 3, 4 * x / (3 * length)
-    length = 1.5 * law.Gc / (band * law.fc)
-    x = (strain - law.peak_strain) / length
-    return 1 - x * x, -2 * x / length
+def _parabola(law: ConcreteLaw, band: Lanes, strain: Lanes) -> tuple[Lanes, Lanes]:
+    is_rising = strain <= law.peak_strain
+    scale = where(is_rising, 1 / (0.8 * law.peak_strain), band * (law.fc / (1.5 * law.Gc)))
+    x, fall = (strain - law.peak_strain) * scale, where(is_rising, 2 / 3, 1)
+    return 1 - fall * x * x, -2 * fall * x * scale
 
 
 @subroutine
-def _thorenfeldt(law: ConcreteLaw, band: float, strain: float) -> tuple[float, float]:
-    ratio, length, exponent, ramp = strain / law.peak_strain, law.peak_strain, law.n, 0.0
-    if ratio > 1:
-        length = law.Gc / (band * law.fc * law.area)
-        ratio = min(1 + (strain - law.peak_strain) / length, _THORENFELDT_END + 1)
-        exponent, ramp = law.nk, law.tail / (_THORENFELDT_END - 1)
-    power = ratio**exponent
+def _thorenfeldt(law: ConcreteLaw, band: Lanes, strain: Lanes) -> tuple[Lanes, Lanes]:
+    is_rising = strain <= law.peak_strain
+    length = where(is_rising, law.peak_strain, law.Gc / (band * law.fc * law.area))
+    falling = min(1 + (strain - law.peak_strain) / length, _THORENFELDT_END + 1)
+    ratio, exponent = where(is_rising, strain / length, falling), where(is_rising, law.n, law.nk)
+    ramp, power = where(is_rising, 0, law.tail / (_THORENFELDT_END - 1)), ratio**exponent
     below = law.n - 1 + power
     share = ratio * law.n / below - ramp * (ratio - 1)
     return share, (law.n * (below - exponent * power) / (below * below) - ramp) / length

@@ -1,15 +1,16 @@
 """Isotropic elasticity: plane stress in 2D."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from materials.solid_material import SolidMaterial
 
 
+@lru_cache(maxsize=64)
 def elastic_matrix(E: float, nu: float, dim: int) -> np.ndarray:
-    """Stress per strain, with engineering shear strains."""
+    """Stress per strain, with engineering shear strains. Callers share it, so do not change it."""
     compliance = np.diag([1.0 + nu] * dim + [2 * (1 + nu)] * (2 * dim - 3))
     compliance[:dim, :dim] -= nu
     return E * np.linalg.inv(compliance)

@@ -14,7 +14,8 @@ from materials.concrete_axes import CRACK, CRACK_BAND, INELASTIC, LEAST_WIDTH, P
 from materials.crack_history import SECOND_PLANE, has_history
 from materials.curves import ConcreteLaw, softening
 from materials.jit import subroutine
-from materials.principal import Tensor, Vector, add_outer, dyad, product, row, write_tensor
+from materials.lanes import Lanes, Mask, some, where
+from materials.principal import Tensor, Vector, add_outer, dyad, either, product, row, write_tensor
 
 # A real shear crack gathers the opening that the local model shares among several bands. This constant is
 # calibrated: see docs/theory.md. The nonlocal model works out that width, and needs none.
@@ -27,8 +28,8 @@ class Interlock(NamedTuple):
     """One crack. `_read` and `_write` pack it into two columns of the point's state."""
 
     normal: Vector
-    capacity: float  # the largest shear stress
-    slip: float  # the shear strain that mobilises it
+    capacity: Lanes  # the largest shear stress
+    slip: Lanes  # the shear strain that mobilises it
 
 
 @subroutine
@@ -38,14 +39,14 @@ def _read(state: np.ndarray, column: int) -> Interlock:
 
 
 @subroutine
-def _write(crack: Interlock, state: np.ndarray, column: int) -> None:
+def _write(mask: Mask, crack: Interlock, state: np.ndarray, column: int) -> None:
     for i in range(len(state)):
-        state[i, column] = crack.normal[i]
-    state[0, column + 1], state[1, column + 1] = crack.capacity, crack.slip
+        state[i, column] = where(mask, crack.normal[i], 0)
+    state[0, column + 1], state[1, column + 1] = where(mask, crack.capacity, 0), where(mask, crack.slip, 0)
 
 
 @subroutine
-def _dot(a: Vector, b: Vector) -> float:
+def _dot(a: Vector, b: Vector) -> Lanes:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
@@ -57,80 +58,86 @@ def _without(a: Vector, unit: Vector) -> Vector:
 
 @subroutine
 def update_interlock(
-    law: ConcreteLaw, depth: float, old: np.ndarray, work: np.ndarray, axes: np.ndarray, state: np.ndarray
+    law: ConcreteLaw, depth: Lanes, old: np.ndarray, work: np.ndarray, axes: np.ndarray, state: np.ndarray
 ) -> None:
     """Freeze the plane of a new crack, and set the capacities for the next step."""
-    if not law.interlock or state[0, CRACK] == 0:
+    has_first = state[0, CRACK] > 0
+    if not law.interlock or not some(has_first):
         return
-    first = _read(old, PLANE).normal if old[0, CRACK] > 0 else row(axes, 0)
+    first = either(old[0, CRACK] > 0, _read(old, PLANE).normal, row(axes, 0))
     second = _NONE
-    if len(state) == 3 and has_history(state) and state[1, CRACK] > 0:
-        second = _read(old, SECOND_PLANE).normal if old[1, CRACK] > 0 else _second_normal(first, axes)
-    count = 2 if _dot(second, second) > 0 else 1
+    if len(state) == 3 and has_history(state):
+        second = either(old[1, CRACK] > 0, _read(old, SECOND_PLANE).normal, _second_normal(first, axes))
+        second = either(state[1, CRACK] > 0, second, _NONE)
+    has_second = has_first & (_dot(second, second) > 0)
+    count = 2 if some(has_second) else 1
     # Interlock fades as cracks open at an angle to these planes, and so break the teeth between them.
     across = 0.0
     for i in range(count):
         sine = 1 - _dot(first, row(axes, i)) ** 2 - _dot(second, row(axes, i)) ** 2
-        across += max(work[INELASTIC, i], 0.0) * _opening_length(state[i, CRACK_BAND], depth) * max(sine, 0.0)
+        opening = max(work[INELASTIC, i], 0.0) * _opening_length(state[i, CRACK_BAND], depth)
+        across += where(has_second if i else has_first, opening * max(sine, 0.0), 0)
     ft = work[STRENGTH, 0]
     intact = softening(law, ft, across)[0] / ft
     for plane in range(count):
-        normal, share = second if plane else first, 0.0
-        if count == 2:  # of the second axis in this plane's crack
-            along = _dot(normal, row(axes, 1)) ** 2
-            share = along / (along + _dot(normal, row(axes, 0)) ** 2 + 1e-12)
+        normal = second if plane else first
+        along = _dot(normal, row(axes, 1)) ** 2
+        # The share of the second axis in this plane's crack.
+        share = where(has_second, along / (along + _dot(normal, row(axes, 0)) ** 2 + 1e-12), 0)
         strain = (1 - share) * state[0, CRACK] + share * state[1, CRACK]
         width = (1 - share) * crack_width(state, work, 0) + share * crack_width(state, work, 1)
         factor = 1.0 if law.is_nonlocal else _WIDTH_FACTOR
         friction = min(0.18 * largest_shear(law, factor * width), ft)
         formed = 1 - softening(law, ft, width)[0] / ft  # interlock grows as the crack forms
         slip = max(strain, friction * formed * 2 * (1 + law.nu) / law.E)
-        _write(Interlock(normal, friction * formed * intact, slip), state, SECOND_PLANE if plane else PLANE)
+        crack = Interlock(normal, friction * formed * intact, slip)
+        _write(has_second if plane else has_first, crack, state, SECOND_PLANE if plane else PLANE)
 
 
 @subroutine
-def _opening_length(band: float, depth: float) -> float:
+def _opening_length(band: Lanes, depth: Lanes) -> Lanes:
     """From the strain of a turned crack to its width. Interlock spreads it over several narrow bands."""
     return max(band, sqrt(band * _SPREAD * depth))
 
 
 @subroutine
-def largest_shear(law: ConcreteLaw, width: float) -> float:
+def largest_shear(law: ConcreteLaw, width: Lanes) -> Lanes:
     """What a clamped crack can carry, by Vecchio and Collins. With no pressure on it, 0.18 of that."""
     return sqrt(law.fc) / (0.31 + 24 * width / (law.roughness + 16))
 
 
 @subroutine
-def crack_width(state: np.ndarray, work: np.ndarray, i: int) -> float:
+def crack_width(state: np.ndarray, work: np.ndarray, i: int) -> Lanes:
     return max(state[i, CRACK] * state[i, CRACK_BAND], work[LEAST_WIDTH, i])
 
 
 @subroutine
 def _second_normal(first: Vector, axes: np.ndarray) -> Vector:
     """From whichever of the two cracked axes lies further from the first crack's normal."""
-    i = 0 if abs(_dot(first, row(axes, 0))) < abs(_dot(first, row(axes, 1))) else 1
-    x, y, z = _without(row(axes, i), first)
+    a, b = row(axes, 0), row(axes, 1)
+    x, y, z = _without(either(abs(_dot(first, a)) < abs(_dot(first, b)), a, b), first)
     length = sqrt(x * x + y * y + z * z)
     return x / length, y / length, z / length
 
 
 @subroutine
 def add_interlock(
-    is_stiffness: bool, strain: Tensor, state: np.ndarray, spare: np.ndarray, out: np.ndarray
+    is_stiffness: bool, turns: Mask, strain: Tensor, state: np.ndarray, spare: np.ndarray, out: np.ndarray
 ) -> None:
     """Add the stress to `out`, or else the stiffness."""
     dim, other = len(state), _NONE
     for plane in range(2 if has_history(state) else 1):
         n, capacity, slip = _read(state, SECOND_PLANE if plane else PLANE)
-        if capacity > 0:
+        acts = turns & (capacity > 0)
+        if some(acts):
             x, y, z = (
                 product(strain, (2.0, 0.0, 0.0), n),
                 product(strain, (0.0, 2.0, 0.0), n),
                 product(strain, (0.0, 0.0, 2.0), n),
             )
             shear = _without(_without((x, y, z), n), other)  # the shear between the planes counts once
-            square = _dot(shear, shear) + slip * slip
-            modulus = capacity / sqrt(square)
+            square = where(acts, _dot(shear, shear) + slip * slip, 1)
+            modulus = where(acts, capacity / sqrt(square), 0)
             write_tensor(dyad(n, shear), dim, spare)
             if is_stiffness:
                 add_outer(-4 * modulus / square, spare, 3 * dim - 3, out)

@@ -13,6 +13,7 @@ import numpy as np
 
 from materials.elastic import elastic_matrix
 from materials.jit import kernel, subroutine
+from materials.lanes import WIDTH, gather, padded, scatter, scratch, some, where
 from materials.principal import Vector, add_outer, dyad, principal, product, row, strain_tensor, write_tensor
 from materials.solid_material import SolidMaterial
 
@@ -32,61 +33,74 @@ class NoTension(SolidMaterial):
         return replace(self, directions=self.directions[elements])
 
     def stress(self, strain: np.ndarray, state: np.ndarray) -> np.ndarray:
-        stress = self._run(strain, False)
-        stress *= -self.E * (1 - self.remainder)
-        stress += strain * self.elastic.diagonal()
+        stress = strain * self.elastic.diagonal()
+        self._add_cracks(strain, stress)
         return stress
 
     def stiffness_change(
         self, strain: np.ndarray, state: np.ndarray, floor: float | None
     ) -> tuple[np.ndarray, np.ndarray]:
-        change = self._run(strain, True).reshape(*strain.shape, -1)
+        change = np.zeros((*strain.shape, strain.shape[-1]))
+        self._add_cracks(strain, change)
         cracked = np.flatnonzero(change.any(axis=(1, 2, 3)))
-        return cracked, -self.E * (1 - self.remainder) * change[cracked]
+        return cracked, change[cracked]
 
-    def _run(self, strain: np.ndarray, is_tangent: bool) -> np.ndarray:
-        size = strain.shape[-1]
-        out = np.zeros((*strain.shape[:2], size * size if is_tangent else size))
-        scratch = np.zeros(3), np.zeros((3, 3)), np.zeros(6)
-        _cracks(is_tangent, tuple(range(self.dim)), self.directions, strain, out, *scratch)
-        return out
+    def _add_cracks(self, strain: np.ndarray, out: np.ndarray) -> None:
+        if not len(with_steel := np.flatnonzero(self.directions.any(axis=(1, 2)))):
+            return
+        count, size = strain.shape[1:]
+        points = padded((count * with_steel[:, None] + np.arange(count)).ravel())
+        rows, modulus = np.ascontiguousarray(strain).reshape(-1, size), -self.E * (1 - self.remainder)
+        directions = np.ascontiguousarray(self.directions, float)
+        _cracks(
+            tuple(range(self.dim)),
+            modulus,
+            directions,
+            points // count,
+            rows,
+            points,
+            out.reshape(len(rows), -1),
+        )
 
 
 @kernel
 def _cracks(
-    is_tangent: bool,
     axis_numbers: tuple[int, ...],
+    modulus: float,
     directions: np.ndarray,
-    strain: np.ndarray,
+    elements: np.ndarray,
+    strains: np.ndarray,
+    points: np.ndarray,
     out: np.ndarray,
-    values: np.ndarray,
-    axes: np.ndarray,
-    work: np.ndarray,
 ) -> None:
-    """Add the crack strain tensor to `out`, or else its derivative by the strain."""
+    """Add `modulus` times the crack strain tensor to `out`, or else its derivative if the rows are longer."""
     dim = len(axis_numbers)  # known when compiling, so the short loops unroll
     size = 3 * dim - 3
-    for e in range(strain.shape[0]):
-        a, b, c = row(directions[e], 0), row(directions[e], 1), row(directions[e], 2)
-        if a[0] + b[1] + c[2] == 0:  # no steel
-            continue
-        for p in range(strain.shape[1]):
-            t = strain_tensor(strain[e, p], dim)
-            normal = product(t, a, a), product(t, b, b), product(t, c, c)
-            principal((*normal, product(t, a, b), product(t, b, c), product(t, a, c)), dim, values, axes)
-            for i in range(dim):
-                if values[i] <= 0:
-                    break
-                first = _projected(a, b, c, row(axes, i))
-                write_tensor(dyad(first, first), dim, work)
-                if not is_tangent:
-                    for k in range(size):
-                        out[e, p, k] += values[i] * work[k]
-                    continue
-                add_outer(1.0, work, size, out[e, p])
-                for j in range(i + 1, dim):  # the axes turn
-                    write_tensor(dyad(first, _projected(a, b, c, row(axes, j))), dim, work)
-                    add_outer(2 * values[i] / (values[i] - min(values[j], 0.0)), work, size, out[e, p])
+    projector, strain, answer = scratch((3, 3)), scratch((size,)), scratch(out.shape[1:])
+    values, axes, work = scratch((3,)), scratch((3, 3)), scratch((6,))
+    for start in range(0, len(points), WIDTH):
+        gather(directions, elements[start:], projector)
+        gather(strains, points[start:], strain)
+        gather(out, points[start:], answer)
+        a, b, c, t = row(projector, 0), row(projector, 1), row(projector, 2), strain_tensor(strain, dim)
+        normal = product(t, a, a), product(t, b, b), product(t, c, c)
+        principal((*normal, product(t, a, b), product(t, b, c), product(t, a, c)), dim, values, axes)
+        for i in range(dim):
+            is_open = values[i] > 0
+            if not some(is_open):
+                break
+            first, weight = _projected(a, b, c, row(axes, i)), where(is_open, modulus, 0)
+            write_tensor(dyad(first, first), dim, work)
+            if len(answer) == size:
+                for k in range(size):
+                    answer[k] += weight * values[i] * work[k]
+                continue
+            add_outer(weight, work, size, answer)
+            for j in range(i + 1, dim):  # the axes turn
+                write_tensor(dyad(first, _projected(a, b, c, row(axes, j))), dim, work)
+                turning = where(is_open, 2 * values[i] / (values[i] - min(values[j], 0.0)), 0)
+                add_outer(modulus * turning, work, size, answer)
+        scatter(answer, points[start:], out)
 
 
 @subroutine

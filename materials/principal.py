@@ -5,9 +5,10 @@ from math import sqrt
 import numpy as np
 
 from materials.jit import subroutine
+from materials.lanes import Lanes, Mask, where
 
-Vector = tuple[float, float, float]
-Tensor = tuple[float, float, float, float, float, float]
+Vector = tuple[Lanes, Lanes, Lanes]
+Tensor = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 
 # The component that holds entry (i, j), by dimension.
 COMPONENT = {2: np.array([[0, 2], [2, 1]]), 3: np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])}
@@ -25,38 +26,47 @@ def is_below(t: Tensor, sign: float, limit: float) -> bool:
 @subroutine
 def principal(t: Tensor, dim: int, values: np.ndarray, axes: np.ndarray) -> None:
     """Fill `values`, largest first, and the rows of `axes`."""
-    first, u, v = 0, (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
-    if dim == 3:
-        # The value furthest from the others has a well-defined axis; the rest is a plane problem.
-        largest, value, w = _most_distinct(t)
-        first = 1 if largest else 0
-        _store(values, axes, 0 if largest else 2, value, w)
-        u = _unit((-w[2], 0.0, w[0]) if abs(w[0]) > abs(w[1]) else (0.0, w[2], -w[1]))
-        v = _cross(w, u)
-    uu, vv, uv = product(t, u, u), product(t, v, v), product(t, u, v)
-    half = (uu - vv) / 2
-    radius = sqrt(half * half + uv * uv)
-    c, s, _ = _unit((half + radius, uv, 0.0) if half >= 0 else (uv, radius - half, 0.0))
-    _store(values, axes, first, (uu + vv) / 2 + radius, _combine(c, u, s, v))
-    _store(values, axes, first + 1, (uu + vv) / 2 - radius, _combine(-s, u, c, v))
+    if dim == 2:
+        high, first, low, second = _in_plane(t[0], t[1], t[3])
+        _store(values, axes, 0, high, first)
+        _store(values, axes, 1, low, second)
+        return
+    # The value furthest from the others has a well-defined axis; the rest is a plane problem.
+    largest, value, w = _most_distinct(t)
+    u = _unit(either(abs(w[0]) > abs(w[1]), (-w[2], 0.0, w[0]), (0.0, w[2], -w[1])))
+    v = _cross(w, u)
+    high, (c, s, _), low, _ = _in_plane(product(t, u, u), product(t, v, v), product(t, u, v))
+    upper, lower = _combine(c, u, s, v), _combine(-s, u, c, v)
+    _store(values, axes, 0, where(largest, value, high), either(largest, w, upper))
+    _store(values, axes, 1, where(largest, high, low), either(largest, upper, lower))
+    _store(values, axes, 2, where(largest, low, value), either(largest, lower, w))
 
 
 @subroutine
-def _most_distinct(t: Tensor) -> tuple[bool, float, Vector]:
+def _in_plane(xx: Lanes, yy: Lanes, xy: Lanes) -> tuple[Lanes, Vector, Lanes, Vector]:
+    """The larger value and its axis, and then the smaller."""
+    half, mean = (xx - yy) / 2, (xx + yy) / 2
+    radius = sqrt(half * half + xy * xy)
+    c, s, zero = _unit(either(half >= 0, (half + radius, xy, 0.0), (xy, radius - half, 0.0)))
+    return mean + radius, (c, s, zero), mean - radius, (-s, c, zero)
+
+
+@subroutine
+def _most_distinct(t: Tensor) -> tuple[Mask, Lanes, Vector]:
     mean = (t[0] + t[1] + t[2]) / 3
     xx, yy, zz, xy, yz, xz = t[0] - mean, t[1] - mean, t[2] - mean, t[3], t[4], t[5]
     size = sqrt((xx * xx + yy * yy + zz * zz + 2 * (xy * xy + yz * yz + xz * xz)) / 6)
-    if size <= 1e-14 * abs(mean) + 1e-40:
-        return True, mean, (1.0, 0.0, 0.0)
+    is_even = size <= 1e-14 * abs(mean) + 1e-40  # then any axis will do
     determinant = xx * yy * zz + 2 * xy * yz * xz - xx * yz * yz - yy * xz * xz - zz * xy * xy
     largest = determinant >= 0
-    shift = (2 if largest else -2) * size * _cosine_of_third(abs(determinant) / (2 * size * size * size))
+    shift = where(largest, 2, -2) * size * _cosine_of_third(abs(determinant) / (2 * size * size * size))
     a, b, c = (xx - shift, xy, xz), (xy, yy - shift, yz), (xz, yz, zz - shift)
-    return largest, mean + shift, _unit(_longer(_longer(_cross(a, b), _cross(b, c)), _cross(a, c)))
+    axis = _unit(_longer(_longer(_cross(a, b), _cross(b, c)), _cross(a, c)))
+    return largest | is_even, mean + where(is_even, 0, shift), either(is_even, (1.0, 0.0, 0.0), axis)
 
 
 @subroutine
-def _cosine_of_third(cosine: float) -> float:
+def _cosine_of_third(cosine: Lanes) -> Lanes:
     """cos(acos(cosine) / 3) from 0 to 1, to rounding: a cubic fit, and two of Newton's steps."""
     x = 0.86605 + cosine * (0.16538 + cosine * (-0.04090 + cosine * 0.00950))
     for _ in range(2):
@@ -65,12 +75,12 @@ def _cosine_of_third(cosine: float) -> float:
 
 
 @subroutine
-def _store(values: np.ndarray, axes: np.ndarray, i: int, value: float, axis: Vector) -> None:
+def _store(values: np.ndarray, axes: np.ndarray, i: int, value: Lanes, axis: Vector) -> None:
     values[i], axes[i, 0], axes[i, 1], axes[i, 2] = value, axis[0], axis[1], axis[2]
 
 
 @subroutine
-def product(t: Tensor, a: Vector, b: Vector) -> float:
+def product(t: Tensor, a: Vector, b: Vector) -> Lanes:
     return (
         a[0] * (t[0] * b[0] + t[3] * b[1] + t[5] * b[2])
         + a[1] * (t[3] * b[0] + t[1] * b[1] + t[4] * b[2])
@@ -84,24 +94,30 @@ def _cross(a: Vector, b: Vector) -> Vector:
 
 
 @subroutine
-def _combine(p: float, a: Vector, q: float, b: Vector) -> Vector:
+def _combine(p: Lanes, a: Vector, q: Lanes, b: Vector) -> Vector:
     return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
 
 
 @subroutine
-def _square(a: Vector) -> float:
+def _square(a: Vector) -> Lanes:
     return a[0] * a[0] + a[1] * a[1] + a[2] * a[2]
 
 
 @subroutine
 def _longer(a: Vector, b: Vector) -> Vector:
-    return a if _square(a) >= _square(b) else b
+    return either(_square(a) >= _square(b), a, b)
+
+
+@subroutine
+def either(mask: Mask, a: Vector, b: Vector) -> Vector:
+    """`where`, for vectors."""
+    return where(mask, a[0], b[0]), where(mask, a[1], b[1]), where(mask, a[2], b[2])
 
 
 @subroutine
 def _unit(a: Vector) -> Vector:
     length = sqrt(_square(a))
-    return (a[0] / length, a[1] / length, a[2] / length) if length > 0 else (1.0, 0.0, 0.0)
+    return either(length > 0, (a[0] / length, a[1] / length, a[2] / length), (1.0, 0.0, 0.0))
 
 
 @subroutine
@@ -132,7 +148,7 @@ def write_tensor(t: Tensor, dim: int, out: np.ndarray) -> None:
 
 
 @subroutine
-def add_outer(factor: float, vector: np.ndarray, size: int, out: np.ndarray) -> None:
+def add_outer(factor: Lanes, vector: np.ndarray, size: int, out: np.ndarray) -> None:
     """Add factor * vector ⊗ vector to a flat matrix."""
     for a in range(size):
         for b in range(size):

@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import replace
+from functools import lru_cache
 from math import pi
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from fem.model import kernels
 from fem.model.dofs import Dofs
+from materials.lanes import padded
 from materials.principal import COMPONENT
 from meshes.cells import Rule
 from meshes.mesh import Block
@@ -75,16 +77,18 @@ class Elements:
     def strains(self, u: np.ndarray, which: Selection = ALL) -> np.ndarray:
         dofs = self.dofs[which]
         out = np.zeros((len(dofs), len(self.shape), self.components))
-        kernels.strains(self._local_gradients(u[dofs]), self._inverse[which], self._component, out)
+        kernels.strains(
+            _rows(len(dofs)), u[dofs], self._gradients, self._inverse[which], self._component, out
+        )
         if self._curvature.size:
             out[..., 3] = u[dofs[:, ::2]] @ self.shape.T * self._curvature[which]
         return out
 
     def forces(self, stress: np.ndarray, which: Selection = ALL) -> np.ndarray:
         """Shaped like `dofs[which]`."""
-        local = np.empty((len(stress), *self._inverse.shape[1:]))
-        kernels.fluxes(stress, self.volume[which], self._inverse[which], self._component, local)
-        out = self._nodal_forces(local)
+        out, stress = np.empty((len(stress), self.dofs.shape[1])), np.ascontiguousarray(stress, float)
+        geometry = self.volume[which], self._gradients, self._inverse[which]
+        kernels.forces(_rows(len(out)), stress, *geometry, self._component, out)
         if self._curvature.size:
             out[:, ::2] += (stress[..., 3] * self.volume[which] * self._curvature[which]) @ self.shape
         return out
@@ -94,24 +98,17 @@ class Elements:
         return self._gradients_of(u[self.dofs[which]], which)
 
     def _gradients_of(self, displacements: np.ndarray, which: Selection) -> np.ndarray:
-        return np.einsum("eikp,ekjp->eijp", self._local_gradients(displacements), self._inverse[which])
-
-    def _local_gradients(self, displacements: np.ndarray) -> np.ndarray:
-        """d(u i)/d(reference k), as (elements, i, k, points)."""
         nodes = len(self._gradients)
         nodal = displacements.reshape(-1, nodes, self.dim).transpose(0, 2, 1).reshape(-1, nodes)
-        return (nodal @ self._gradients).reshape(-1, *self._inverse.shape[1:])
-
-    def _nodal_forces(self, local: np.ndarray) -> np.ndarray:
-        """The transpose of that."""
-        nodes, size = self._gradients.shape
-        nodal = (local.reshape(-1, size) @ self._gradients.T).reshape(-1, self.dim, nodes)
-        return nodal.transpose(0, 2, 1).reshape(-1, nodes * self.dim)
+        local = (nodal @ self._gradients).reshape(-1, *self._inverse.shape[1:])
+        return np.einsum("eikp,ekjp->eijp", local, self._inverse[which])
 
     def nominal_forces(self, stress: np.ndarray, which: Selection) -> np.ndarray:
         """As `forces`, from a stress that is not symmetric and is shaped like `gradients`."""
         local = np.einsum("eijp,ekjp->eikp", stress, self._inverse[which]) * self.volume[which][:, None, None]
-        return self._nodal_forces(local)
+        nodes, size = self._gradients.shape
+        nodal = (local.reshape(-1, size) @ self._gradients.T).reshape(-1, self.dim, nodes)
+        return nodal.transpose(0, 2, 1).reshape(-1, nodes * self.dim)
 
     def stress_matrices(self, stress: np.ndarray, which: Selection) -> np.ndarray:
         """The geometric stiffness along one axis, (elements, nodes, nodes), from stress tensors."""
@@ -174,6 +171,11 @@ class Elements:
         return ScalarField(
             self.block.nodes, self.shape, self.volume, (slopes + values).reshape(-1, nodes, nodes)
         )
+
+
+@lru_cache(maxsize=64)
+def _rows(count: int) -> np.ndarray:
+    return padded(np.arange(count))
 
 
 def _invert(jacobian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

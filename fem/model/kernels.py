@@ -2,7 +2,8 @@
 
 `gradients` is (nodes, dim * points), the shape functions' reference gradients; `inverse` is
 (elements, dim, dim, points), d(reference k)/d(x j). `component` numbers the strains, as a tuple of tuples:
-their length is known when compiling, so the short loops unroll. The large products are left to the BLAS.
+their length is known when compiling, so the short loops unroll. `rows` numbers the elements, padded to fill
+the lanes.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from materials.jit import kernel, subroutine
+from materials.lanes import WIDTH, gather, put, scratch, take
 
 Components = tuple[tuple[int, ...], ...]
 
@@ -24,35 +26,77 @@ class Matrix(NamedTuple):
 
 
 @kernel
-def strains(local: np.ndarray, inverse: np.ndarray, component: Components, out: np.ndarray) -> None:
-    """Fill `out`, (elements, points, components). `local` is d(u i)/d(reference k), shaped like `inverse`."""
-    dim = len(component)
-    for e in range(len(local)):
-        for p in range(inverse.shape[3]):
+def strains(
+    rows: np.ndarray,
+    displacements: np.ndarray,
+    gradients: np.ndarray,
+    inverse: np.ndarray,
+    component: Components,
+    out: np.ndarray,
+) -> None:
+    """Fill `out`, (elements, points, components), from the displacements of each element's unknowns."""
+    dim, (_, points, size) = len(component), out.shape
+    local, moved, strain = scratch((dim,)), scratch((dim, dim)), scratch((3 * dim - 3,))
+    nodal = scratch((len(gradients), dim))
+    for first in range(0, len(rows), WIDTH):
+        elements = rows[first:]
+        gather(displacements, elements, nodal)
+        for p in range(points):
             for i in range(dim):
-                for j in range(i + 1):
-                    total = 0.0
+                for k in range(dim):
+                    local[k] = 0.0
+                for a in range(len(gradients)):
                     for k in range(dim):
-                        total += local[e, i, k, p] * inverse[e, k, j, p]
-                        if i != j:
-                            total += local[e, j, k, p] * inverse[e, k, i, p]
-                    out[e, p, np.uint64(component[i][j])] = total
+                        local[k] += nodal[a, i] * gradients[a, np.uint64(k * points + p)]
+                for k in range(dim):
+                    moved[i, k] = local[k]
+            for c in range(len(strain)):
+                strain[c] = 0.0
+            for k in range(dim):
+                for j in range(dim):
+                    slope = take(inverse, elements, (k * dim + j) * points + p)
+                    for i in range(dim):
+                        strain[np.uint64(component[i][j])] += moved[i, k] * slope
+            for c in range(len(strain)):
+                put(out, elements, p * size + c, strain[c])
 
 
 @kernel
-def fluxes(
-    stress: np.ndarray, volume: np.ndarray, inverse: np.ndarray, component: Components, out: np.ndarray
+def forces(
+    rows: np.ndarray,
+    stresses: np.ndarray,
+    volume: np.ndarray,
+    gradients: np.ndarray,
+    inverse: np.ndarray,
+    component: Components,
+    out: np.ndarray,
 ) -> None:
     """The transpose of `strains`, times the volume."""
-    dim = len(component)
-    for e in range(len(stress)):
-        for p in range(inverse.shape[3]):
+    dim, (_, points, size) = len(component), stresses.shape
+    total, stress, flux = scratch((dim,)), scratch((3 * dim - 3,)), scratch((dim * points, dim))
+    for first in range(0, len(rows), WIDTH):
+        elements = rows[first:]
+        for p in range(points):
+            weight = take(volume, elements, p)
+            for c in range(len(stress)):
+                stress[c] = weight * take(stresses, elements, p * size + c)
+            for k in range(dim):
+                for i in range(dim):
+                    total[i] = 0.0
+                for j in range(dim):
+                    slope = take(inverse, elements, (k * dim + j) * points + p)
+                    for i in range(dim):
+                        total[i] += stress[np.uint64(component[i][j])] * slope
+                for i in range(dim):
+                    flux[np.uint64(k * points + p), i] = total[i]
+        for a in range(len(gradients)):
             for i in range(dim):
-                for k in range(dim):
-                    total = 0.0
-                    for j in range(dim):
-                        total += stress[e, p, np.uint64(component[i][j])] * inverse[e, k, j, p]
-                    out[e, i, k, p] = total * volume[e, p]
+                total[i] = 0.0
+            for column in range(len(flux)):
+                for i in range(dim):
+                    total[i] += flux[column, i] * gradients[a, column]
+            for i in range(dim):
+                put(out, elements, a * dim + i, total[i])
 
 
 @kernel

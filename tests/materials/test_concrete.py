@@ -199,3 +199,18 @@ def test_no_path_gives_back_more_work_than_it_took(seed, dim, model):
 def test_coinciding_principal_strains(strain):
     stress = Point(3, nu=0.0).stress(strain)
     assert stress == pytest.approx(np.sign(strain) * uniaxial([1e-3])[0], abs=1e-8)
+
+
+@given(seeds, dims, st.sampled_from([{}, {"is_nonlocal": True}, FIXED]))
+def test_a_point_does_not_feel_the_others_that_are_computed_with_it(seed, dim, model):
+    random, count = np.random.default_rng(seed), 21
+    law = concrete_law(**VALUES | model, interlock=True)
+    bands = make_bands(random.uniform(2, 3, (count, 1)), dim, random.uniform(20, 90, count))
+    material = SmearedCrack(law, bands)
+    state = material.initial_state(count, 1)
+    for _ in range(3):
+        strain = random.normal(size=(count, 1, 3 * dim - 3)) * 10 ** random.uniform(-5, -2, (count, 1, 1))
+        alone = [(material.take(k), strain[k], state[k]) for k in np.arange(count)[:, None]]
+        stress, state = material.stress(strain, state), material.next_state(strain, state)
+        np.testing.assert_allclose([m.stress(*at)[0] for m, *at in alone], stress, rtol=1e-12, atol=1e-13)
+        np.testing.assert_allclose([m.next_state(*at)[0] for m, *at in alone], state, rtol=1e-12, atol=1e-15)
