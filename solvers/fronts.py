@@ -1,13 +1,14 @@
 """The kernels of the multifrontal Cholesky factorisation.
 
 A supernode's front is a dense lower triangle in two arrays, each with a row per column of the matrix. The
-panel holds the supernode's own columns, and the update holds the rest, which its parent takes over.
+panel holds the supernode's own columns, and the update holds the rest, which its parent takes over. Nothing
+touches their upper triangles, so in a large front those take no memory.
 
 The factor stores each supernode's packed triangle, and then the rectangle under it. Solving reads that as one
 stream, which is faster than the BLAS's blocks.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite.binding import add_symbol
@@ -28,26 +29,59 @@ _syrk = _from_scipy("blas", "dsyrk", 10)
 _LETTERS, _NUMBERS = np.array(list(b"LRTN"), np.uint8), np.array([1.0, -1.0, 0.0])
 
 
-@kernel
-def set_entries(values: np.ndarray, sources: np.ndarray, slots: np.ndarray, panel: np.ndarray) -> None:
-    flat = panel.reshape(-1)
-    for k in range(len(sources)):
-        flat[slots[k]] = values[sources[k]]
+class Assembly(NamedTuple):
+    """What goes into the fronts. Each array of starts has one for each supernode, and then the end."""
+
+    sources: np.ndarray  # the numbers of the matrix's values
+    slots: np.ndarray  # and their places in the panels
+    entry_starts: np.ndarray
+    children: np.ndarray
+    child_starts: np.ndarray
+    places: np.ndarray  # of the rows under a supernode, in its parent's front
+    handed_starts: np.ndarray  # of the updates that pass from one call of `eliminate` to another
 
 
 @kernel
-def add_update(child: np.ndarray, places: np.ndarray, first: int, target: np.ndarray) -> None:
+def eliminate(
+    which: np.ndarray, layout: tuple, a: Assembly, values: np.ndarray, factor: np.ndarray, handed: np.ndarray
+) -> bool:
+    """Factorise some supernodes. False if the matrix is not positive definite."""
+    columns, _, row_starts, starts = layout
+    updates = [handed[a.handed_starts[s] : a.handed_starts[s + 1]] for s in range(len(columns) - 1)]
+    for s in which:
+        width, below = columns[s + 1] - columns[s], row_starts[s + 1] - row_starts[s]
+        if not len(updates[s]):
+            updates[s] = np.empty(below**2)
+        panel, update = np.empty((width, width + below)), updates[s].reshape(below, below)
+        for j in range(width):
+            panel[j, j:] = 0
+        flat = panel.reshape(-1)
+        for k in range(a.entry_starts[s], a.entry_starts[s + 1]):
+            flat[a.slots[k]] = values[np.uint32(a.sources[k])]
+        children = a.children[a.child_starts[s] : a.child_starts[s + 1]]
+        for child in children:
+            _add_update(updates[child], a.places[row_starts[child] : row_starts[child + 1]], 0, panel)
+        if not _eliminate_front(panel, update, factor[starts[s] :]):
+            return False
+        for child in children:
+            _add_update(updates[child], a.places[row_starts[child] : row_starts[child + 1]], width, update)
+            updates[child] = handed[:0]
+    return True
+
+
+@subroutine
+def _add_update(child: np.ndarray, places: np.ndarray, first: int, target: np.ndarray) -> None:
     """Add those columns of a child's update that fall in `target`, which starts at `first` in the front."""
     for j in range(len(places)):
         if first <= places[j] < first + len(target):
-            source, column = child[j], target[places[j] - first]
+            source, column = child[j * len(places) :], target[places[j] - first]
             for i in range(np.uint64(j), np.uint64(len(places))):
                 column[np.uint64(places[i] - first)] += source[i]
 
 
-@kernel
-def eliminate(panel: np.ndarray, update: np.ndarray, factor: np.ndarray) -> bool:
-    """Factorise the panel into `factor`, and fill the update. False if it is not positive definite."""
+@subroutine
+def _eliminate_front(panel: np.ndarray, update: np.ndarray, factor: np.ndarray) -> bool:
+    """Factorise the panel into `factor`, and fill the update."""
     width, height = panel.shape
     sizes, below = np.array([width, height, height - width, 0], np.int32), height - width
     lower, right, turned, plain = _at(_LETTERS, 0), _at(_LETTERS, 1), _at(_LETTERS, 2), _at(_LETTERS, 3)

@@ -141,6 +141,5 @@ class Factorisation:
         diagonal = values[self._pattern.indptr[:-1]]
         load = np.sqrt(np.abs(diagonal))
         solution = self.solve(load)
-        returned = upper @ solution + upper.T @ solution - diagonal * solution
-        work = solution @ load
-        return bool(abs(solution @ returned - work) < 0.25 * work)
+        internal, work = solution @ (2 * (upper @ solution) - diagonal * solution), solution @ load
+        return bool(abs(internal - work) < 0.25 * work)

@@ -20,35 +20,26 @@ class Multifrontal:
 
     def __init__(self, pattern: csr_array, dtype: type, threads: int) -> None:
         self._order, columns, rows, row_starts, self._parent = find_supernodes(pattern)
-        self._width, self._below = np.diff(columns), np.diff(row_starts)
-        height = self._width + self._below
-        self._starts = np.append(0, np.cumsum(self._width * (height + self._below + 1) // 2))
-        self._layout = columns, rows, row_starts, self._starts
-        self._factor: np.ndarray = np.empty(self._starts[-1], dtype)
-        self._children: list[list[int]] = [[] for _ in range(len(height) + 1)]  # the last holds the roots
+        width, below = np.diff(columns), np.diff(row_starts)
+        self._layout = columns, rows, row_starts, _starts(width * (width + 2 * below + 1) // 2)
+        self._factor: np.ndarray = np.empty(self._layout[-1][-1], dtype)
+        self._children: list[list[int]] = [[] for _ in range(len(width) + 1)]  # the last holds the roots
         for child, parent in enumerate(self._parent):
             self._children[parent].append(child)
-        self._map_entries(pattern)
-        operations = (height**3 - self._below**3) / 3
+        operations = ((width + below) ** 3 - below**3) / 3
         self._subtrees, self._top = self._divide(operations, threads)
+        self._assembly = self._map_entries(pattern)
         self._threads = threads
         self._top_threads = threads if operations[self._top].sum() > _BLAS_THREADS_FROM else 1
 
     def factorise(self, values: np.ndarray) -> None:
-        updates: dict[int, np.ndarray] = {}
-        failed: list[int] = []
-
-        def eliminate(which: np.ndarray) -> None:
-            for number in which.tolist():
-                if not failed and not self._eliminate(number, values, updates):
-                    failed.append(number)
-
+        handed = np.empty(self._assembly.handed_starts[-1])
+        tables = self._layout, self._assembly, values, self._factor, handed
         with blas_threads(1):
-            share(eliminate, self._subtrees, self._threads)
+            done = share(lambda which: fronts.eliminate(which, *tables), self._subtrees, self._threads)
         with blas_threads(self._top_threads):
-            eliminate(self._top)
-        if failed:
-            raise np.linalg.LinAlgError("not positive definite")
+            if not (all(done) and fronts.eliminate(self._top, *tables)):
+                raise np.linalg.LinAlgError("not positive definite")
 
     def solve(self, load: np.ndarray) -> np.ndarray:
         x = load[self._order].astype(self._factor.dtype, copy=False)
@@ -63,36 +54,33 @@ class Multifrontal:
         solution[self._order] = x
         return solution
 
-    def _eliminate(self, number: int, values: np.ndarray, updates: dict[int, np.ndarray]) -> bool:
-        width, below = self._width[number], self._below[number]
-        panel, update = np.zeros((width, width + below)), np.empty((below, below))
-        children = [(updates.pop(child), self._places[child]) for child in self._children[number]]
-        fronts.set_entries(values, *self._entries[number], panel)
-        for child in children:
-            fronts.add_update(*child, 0, panel)
-        is_definite = fronts.eliminate(panel, update, self._factor[self._starts[number] :])
-        for child in children:
-            fronts.add_update(*child, width, update)
-        updates[number] = update
-        return is_definite
-
-    def _map_entries(self, pattern: csr_array) -> None:
+    def _map_entries(self, pattern: csr_array) -> fronts.Assembly:
         """Find where the matrix's values and the children's rows lie in each front."""
         columns, rows, row_starts, *_ = self._layout
         place = np.argsort(self._order).astype(np.int32)
         first, second = np.repeat(place, np.diff(pattern.indptr)), place[pattern.indices]
         ends = np.minimum(first, second), np.maximum(first, second, out=second)
         lower = csr_array((np.arange(pattern.nnz, dtype=np.int32), ends), pattern.shape)
-        under, local = np.split(rows, row_starts[1:-1]), np.empty(len(place), np.int32)
-        self._entries: list[tuple[np.ndarray, np.ndarray]] = []
-        self._places: dict[int, np.ndarray] = {}
+        local, slots, places = np.empty_like(place), np.empty(lower.nnz, np.uint32), np.empty_like(rows)
+        under, in_parent = np.split(rows, row_starts[1:-1]), np.split(places, row_starts[1:-1])
         for number, (start, end) in enumerate(zip(columns[:-1], columns[1:], strict=True)):
             front = np.concatenate([np.arange(start, end), under[number]])
             local[front] = np.arange(len(front))
             own, counts = slice(*lower.indptr[[start, end]]), np.diff(lower.indptr[start : end + 1])
-            slots = local[lower.indices[own]] + np.repeat(np.arange(end - start) * len(front), counts)
-            self._entries.append((lower.data[own], slots.astype(np.uint32)))
-            self._places |= {child: local[under[child]] for child in self._children[number]}
+            slots[own] = local[lower.indices[own]] + np.repeat(np.arange(end - start) * len(front), counts)
+            for child in self._children[number]:
+                in_parent[child][:] = local[under[child]]
+        is_handed = np.isin(self._parent, self._top)
+        is_handed[self._top] = False
+        return fronts.Assembly(
+            lower.data,
+            slots,
+            lower.indptr[columns].astype(np.int64),
+            np.array([child for own in self._children for child in own]),
+            _starts(np.array([len(own) for own in self._children[:-1]])),
+            places,
+            _starts(is_handed * np.diff(row_starts) ** 2),
+        )
 
     def _divide(self, operations: np.ndarray, threads: int) -> tuple[list[np.ndarray], np.ndarray]:
         """The supernodes of each thread, as whole subtrees of about equal work, and those left above them."""
@@ -114,3 +102,7 @@ class Multifrontal:
             if owner[self._parent[child]] >= 0:
                 owner[child] = owner[self._parent[child]]
         return [np.flatnonzero(owner[:-1] == k) for k in range(threads)], np.flatnonzero(owner[:-1] < 0)
+
+
+def _starts(sizes: np.ndarray) -> np.ndarray:
+    return np.append(0, np.cumsum(sizes))
