@@ -3,11 +3,10 @@
 import numpy as np
 
 from fem.case import Tendon
-from fem.checks.state import State
+from fem.checks.state import State, stress_along
 from fem.model.bands import diameter_of
 from fem.model.tendons import plate_size, tendon_points
 from fem.results.tendons import TendonResult
-from materials.principal import COMPONENT
 
 _MARGIN = 25.0  # mm
 _TRANSFER = 60  # diameters, about
@@ -41,7 +40,7 @@ def _beside(state: State, point: int, reach: float) -> float:
     """The largest stress along the tendon within `reach`, from a linear field through its host element."""
     own, tangent = state.body.points_of(state.bars.element[[point]]), state.tangent[point]
     offsets, fields = state.geometry.points[own] - state.bars.position[point], state.fields
-    stress = fields.stress[own][:, COMPONENT[len(tangent)]] @ tangent @ tangent
+    stress = stress_along(fields.stress[own], tangent)
     mean, *slope = np.linalg.lstsq(np.column_stack([np.ones(len(own)), offsets]), stress)[0]
     across = np.array(slope) - (tangent @ slope) * tangent
     largest = float(mean + reach * np.linalg.norm(across))

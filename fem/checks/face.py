@@ -8,9 +8,8 @@ from fem.case import Grid, Tendon
 from fem.case.values import AXES
 from fem.checks.concrete_body import Hit, Outline, Surface, to_free_face
 from fem.checks.hoops import across_hoops, across_wall
-from fem.checks.state import HOOP, State, parallel_steel, plane_strains, strain_along
+from fem.checks.state import HOOP, State, parallel_steel, plane_strains, strain_along, stress_along
 from fem.codes import ec2, section
-from materials.principal import COMPONENT
 from meshes.midsurface import mid_surface
 
 ASSUMED_COVER = 30.0  # mm, across the thickness of a plane model
@@ -226,7 +225,7 @@ def _couple(
 ) -> tuple[float, float, float]:
     """The concrete's push and the steel's pull along the bar, each times a length, and the lever between."""
     bars, tangent, geometry = state.bars, state.tangent[point], state.geometry
-    stress = state.fields.stress[points][:, COMPONENT[len(tangent)]] @ tangent @ tangent
+    stress = stress_along(state.fields.stress[points], tangent)
     push = np.maximum(-stress, 0) * geometry.volume[points]
     pull = np.maximum(state.fields.bar_stress[steel], 0) * bars.area[steel] * bars.length[steel]
     pull *= (state.tangent[steel] @ tangent) ** 2

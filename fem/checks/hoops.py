@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from fem.checks.state import HOOP, State
+from fem.checks.state import HOOP, State, stress_along
 from fem.results.crack_results import SpacingInputs
-from materials.principal import COMPONENT
 
 
 def across_hoops(state: State, point: int) -> np.ndarray:
@@ -51,9 +50,7 @@ def stress_by_hand(
     before that. `ratio` is the modular one.
     """
     tangent, h, d = state.tangent[point], section.height, section.depth
-    along = (
-        uncracked[:, HOOP] if state.bars.is_hoop[point] else uncracked[:, COMPONENT[2]] @ tangent @ tangent
-    )
+    along = uncracked[:, HOOP] if state.bars.is_hoop[point] else stress_along(uncracked, tangent)
     near, far = across_wall(state, point, along, outward)
     force, moment = (near + far) / 2 * h, (near - far) / 12 * h**2
     if far < 0:

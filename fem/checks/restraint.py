@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.checks.state import HOOP, State, strain_along
+from fem.checks.state import HOOP, State, strain_along, stress_along
 from fem.codes import ec2_part3
 from fem.codes.calculation import Calculation
 from fem.codes.crack_methods import TensionZone
 from fem.model.model import Model
-from materials.principal import COMPONENT
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ class Restraint:
         return float(opening * (2 if any(hit.mirror for hit in ends) else 1))
 
     def _along(self, points: np.ndarray, tangent: np.ndarray) -> np.ndarray:
-        return self.stress[points][:, COMPONENT[len(tangent)]] @ tangent @ tangent
+        return stress_along(self.stress[points], tangent)
 
 
 def edge_restraint(free_strain: float, tension: float, modulus: float, sheet: Calculation) -> float:

@@ -135,6 +135,14 @@ def strain_along(strain: np.ndarray, direction: np.ndarray) -> np.ndarray:
     return strain[..., : len(first)] @ (direction[first] * direction[second])
 
 
+def stress_along(stress: np.ndarray, direction: np.ndarray) -> np.ndarray:
+    """Likewise. A shear stress counts twice, unlike an engineering strain."""
+    first, second = _TENSOR[len(direction)]
+    weights = direction[first] * direction[second]
+    weights[len(direction) :] *= 2
+    return stress[..., : len(first)] @ weights
+
+
 def plane_strains(strain: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[float, float, float]:
     """The strains along two directions at right angles, and the shear strain between them."""
     along, across, diagonal = (float(strain_along(strain, each)) for each in (first, second, first + second))
