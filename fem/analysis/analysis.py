@@ -51,6 +51,7 @@ class Analysis:
         self.save_checkpoint()
         while self._checkpoint.phase < len(self._phases) and self._run_phase(on_step):
             pass
+        self.stepper.zone_predictor.release()
 
     def result(self) -> ResultData:
         """What has been done so far."""

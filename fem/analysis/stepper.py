@@ -91,7 +91,7 @@ class Stepper:
         # A factorisation costs about this many iterations. A clock would be exact, but not repeatable.
         max_age = round(structure.pattern.nnz ** (1 / 3) / 4)
         self.solver = NewtonSolver(self.factorisation, IterationMatrix(structure.elastic, 0), max(max_age, 6))
-        self._zone_predictor = ZonePredictor(model, _FLOOR)
+        self.zone_predictor = ZonePredictor(model, _FLOOR)
         initial, zeros, unloaded = (
             structure.initial_states(),
             np.zeros(structure.size),
@@ -213,7 +213,7 @@ class Stepper:
         for _ in range(_ZONE_PASSES if allowed.all() else 0):
             u = problem.full(x)
             shapes = np.array([start.u, u - start.u, *self.shapes])
-            better = self._zone_predictor.improve(u, context, start.states, problem.external, shapes, allowed)
+            better = self.zone_predictor.improve(u, context, start.states, problem.external, shapes, allowed)
             if better is None:
                 break
             x, problem.first_force = better[self.structure.free], None

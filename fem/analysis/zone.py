@@ -90,6 +90,10 @@ class ZonePredictor:
         found = solver.solve(problem, np.zeros(len(inside)), None, False, _ITERATIONS)
         return full(found.x) if found.converged else None
 
+    def release(self) -> None:
+        """Free the memory of the zone's matrices."""
+        self._zone = None
+
     def _find(self, states: States) -> _Zone | None:
         near = np.zeros(len(self._cell), bool)
         for solid, state in zip(self._whole.solids, states, strict=False):
