@@ -102,11 +102,12 @@ def mark_ruptures(model: Model, at_peak: list[Finding], at_end: list[Finding], i
     """Mark the bars whose rupture ends the rise: it comes in the next step, or they are all but there."""
     ruptured = {finding.name for finding in at_end if finding.kind == "ruptured"}
     for finding in at_peak:
-        if finding.kind == "yielded" and not finding.in_compression and finding.name in ruptured:
+        if finding.kind == "yielded" and not finding.in_compression:
             assert model.steel is not None
             owner = [table.name for table in model.body.reinforcement].index(finding.name)
             eu = model.steel.law.eu[model.geometry.bars.owner == owner].min()
-            finding.ruptures_next = bool(is_next or finding.value > _NEAR_RUPTURE * eu) or None
+            breaks = is_next and finding.name in ruptured
+            finding.ruptures_next = bool(breaks or finding.value > _NEAR_RUPTURE * eu) or None
 
 
 def bars_take_over(model: Model, peak: Step, step: Step) -> bool:

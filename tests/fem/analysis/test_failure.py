@@ -128,8 +128,8 @@ def test_the_mode_does_not_hang_on_which_of_two_equal_loads_is_the_peak(member):
     assert (weak.mode, just_under.mode, just_over.mode) == ("shear", "bending", "bending")
 
 
-def test_a_bar_that_breaks_is_described_as_it_was_at_the_peak(member):
-    """A tie. Its steel hardens, so the load rises until the bar breaks."""
+def pulled_tie(member, until):
+    """Its steel hardens, so the load rises until the bar breaks, at 2 mm."""
     case = member(
         material=fem.Concrete(fc=30),
         steel=fem.Steel(fy=500, fu=600, eu=0.02),
@@ -138,9 +138,19 @@ def test_a_bar_that_breaks_is_described_as_it_was_at_the_peak(member):
         bars=[{"name": "bar", "material": "s", "points": [[0, 50], [100, 50]], "area": 200}],
         supports=[{"at": {"x": 0}, "fix": ["x"]}, {"at": [0, 0], "fix": ["y"]}],
         loads=[{"case": "Q", "at": {"x": 100, "y": 50}, "force": [1000, 0]}],
-        phases=[{"name": "push", "push": "Q", "until": 5}],
+        phases=[{"name": "push", "push": "Q", "until": until}],
     )
-    phase = fem.run(case).phases["push"]
+    return fem.run(case).phases["push"]
+
+
+@pytest.mark.parametrize(("until", "is_near"), [(1.0, None), (1.9, True)])
+def test_a_bar_near_its_rupture_is_marked_though_the_push_ends_first(member, until, is_near):
+    bar = pulled_tie(member, until).peak.findings[0]
+    assert (bar.kind, bar.ruptures_next) == ("yielded", is_near)
+
+
+def test_a_bar_that_breaks_is_described_as_it_was_at_the_peak(member):
+    phase = pulled_tie(member, 5)
     bar = phase.peak.findings[0]
     assert bar.value == phase.peak_fields.bar_strain.max() < phase.fields.bar_strain.max()
     assert (bar.kind, bar.ruptures_next) == (("yielded", True) if bar.value < 0.0198 else ("ruptured", None))
