@@ -20,6 +20,7 @@ _MAX_PREDICTION_ERROR = 0.1  # of the peak, between the extrapolated factor and 
 _MAX_NONLOCAL_ERROR = 0.04  # in its place: update errors do not shorten a nonlocal model's steps near a peak
 _COLLAPSE = 0.25  # of the peak, in one step
 _OVERSHOOT = 0.08  # of the peak: how far the iterations may stray below the factor that they end with
+_LEAST_DISSIPATION = 0.02  # of the work that an arc-length step releases; with less, it only unloads
 _TOP = 0.99  # of the peak: rounding decides which of the steps above this is the highest
 PASSED = 0.95  # a factor under this share of the peak has left it behind
 _MAX_STEPS = 50  # times those asked for
@@ -201,8 +202,12 @@ class DisplacementControl:
                 moved, (self._factor(found) - self._factor(step)) / self._factor(peak) * self._phase.steps
             )
 
+        def attempt(size: float, is_last: bool) -> Step | None:
+            found = self._attempt(step, progress, arc_control, size, is_last)
+            return None if found is None or self._only_unloads(step, found) else found
+
         found, size = cut_until_accepted(
-            lambda size, is_last: self._attempt(step, progress, arc_control, size, is_last),
+            attempt,
             lambda found: arc(found) <= 2 and found.update_error <= MAX_UPDATE_ERROR,
             progress.size,
             progress.size / 64,
@@ -218,6 +223,14 @@ class DisplacementControl:
             )
             found = self._attempt(step, progress, self._control, share * length, True) or found
         return found, progress
+
+    def _only_unloads(self, step: Step, found: Step) -> bool:
+        """Elastic unloading is in equilibrium too, but its fall of the load is no failure."""
+        damage = self._damage(step, found)
+        dissipated, released = damage @ step.u, step.u @ step.internal - found.u @ found.internal
+        if self._phase.arc_length and dissipated > 0 and damage @ (found.u - step.u) > 0:
+            return False  # a crack opens, and the sharpest snap-back was asked for too
+        return bool(released > 0 and dissipated < _LEAST_DISSIPATION * released)
 
     def _jump(
         self, step: Step, progress: PhaseProgress, is_newton: bool = False

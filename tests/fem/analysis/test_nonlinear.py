@@ -5,6 +5,7 @@ import pytest
 
 import fem
 from fem.analysis import zone
+from fem.analysis.displacement_control import DisplacementControl
 from fem.analysis.recorder import _first_drop
 from fem.analysis.stepper import Stepper
 from solvers import linear
@@ -151,6 +152,41 @@ def test_a_long_tie_is_followed_through_its_snap_back(control):
     assert result.status == "completed" and stress.max() == pytest.approx(3, rel=0.01)
     assert end[stress.argmax() :].min() < 0.6 * end[stress.argmax()]
     assert np.trapezoid(stress, end) == pytest.approx(0.1, rel=0.03)
+
+
+def test_the_sharpest_snap_back_is_followed_on_request():
+    """Its first steps dissipate under 1% of the work that they release."""
+    history = fem.run(tie(20000, {"until": 2.5, "arc_length": True})).history
+    stress, end = (np.append(0, history[name]) for name in ("factor:Q", "monitor:end"))
+    assert np.trapezoid(stress, end) == pytest.approx(0.1, rel=0.03)
+
+
+@pytest.mark.parametrize("arc_length", [False, True])
+def test_elastic_unloading_is_no_failure(cantilever, pushed, monkeypatch, arc_length):
+    """Once, at 60% of the capacity, small steps fail and each arc-length step finds half the load."""
+    attempt, small_step = DisplacementControl._attempt, DisplacementControl._displacement_step
+    stuck, unloaded = [], []
+
+    def is_stuck(step):
+        if step.factors[0] > 0.6 * PLASTIC:
+            stuck.append(step)
+        return bool(stuck) and step is stuck[0]
+
+    def fails_once(self, step, progress):
+        return (None, progress) if is_stuck(step) else small_step(self, step, progress)
+
+    def unloads(self, step, progress, control, *rest):
+        if control is self._control or not is_stuck(step):
+            return attempt(self, step, progress, control, *rest)
+        unloaded.append(attempt(self, step, progress._replace(rate=-step.u), self._control, 0.5, True))
+        return unloaded[-1]
+
+    monkeypatch.setattr(DisplacementControl, "_displacement_step", fails_once)
+    monkeypatch.setattr(DisplacementControl, "_attempt", unloads)
+    result = fem.run(cantilever(PUSH | {"arc_length": arc_length}, material=BRITTLE))
+    assert unloaded[0].factors[0] == pytest.approx(stuck[0].factors[0] / 2, rel=0.05)
+    assert result.phases["p0"].peak.factor == pytest.approx(pushed.phases["p0"].peak.factor, rel=0.05)
+    assert unloaded[-1].factors[0] not in result.history["factor:Q"]
 
 
 def test_a_push_leaps_over_a_snap_back():
