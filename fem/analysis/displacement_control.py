@@ -74,6 +74,9 @@ class DisplacementControl:
             found, progress = self._jump(step, progress, is_newton=True)
         if found is None and progress.peak and is_exhausted(self._stepper.model, step):
             return None, progress.end("it yielded and crushed, and then found no further equilibrium", True)
+        if found is None and self._stepper.structure.is_nonlocal:
+            # In a sudden collapse the first pass converges, but further ones find too little left to solve.
+            found, progress = self._jump(step, progress, is_newton=True, one_pass=True)
         if found is None:
             ending = (
                 f"the solver gave up at {self._phase.push} = {self._factor(step):.4g}, before a failure. "
@@ -128,11 +131,12 @@ class DisplacementControl:
         size: float,
         is_last: bool,
         is_newton: bool = False,
+        one_pass: bool = False,
     ) -> Step | None:
         assert progress.rate is not None
         u = step.u + size * progress.rate
         context = step.context._replace(factors=step.factors + size * progress.factor_rate * self._direction)
-        push = ControlledLoad(control, self._direction)
+        push = ControlledLoad(control, self._direction, one_pass=one_pass)
         if not is_last:  # a collapse takes long to converge on, and would only be refused for a smaller step
             peak = abs(self._factor(progress.peak or step))
             push = push._replace(lowest=-_COLLAPSE * peak - abs(size * progress.factor_rate))
@@ -233,7 +237,7 @@ class DisplacementControl:
         return bool(released > 0 and dissipated < _LEAST_DISSIPATION * released)
 
     def _jump(
-        self, step: Step, progress: PhaseProgress, is_newton: bool = False
+        self, step: Step, progress: PhaseProgress, is_newton: bool = False, one_pass: bool = False
     ) -> tuple[Step | None, PhaseProgress]:
         """Take one large step across an unstable part of the curve, where small steps do not converge.
 
@@ -243,7 +247,7 @@ class DisplacementControl:
         moved = self.displacement(step)
         for share in (_RESOLUTION, 0.05) if is_newton else (0.05, 0.25):
             size = min(share * max(abs(moved), nominal), self._until - moved) / nominal
-            if (found := self._attempt(step, fresh, self._control, size, True, is_newton)) is not None:
+            if found := self._attempt(step, fresh, self._control, size, True, is_newton, one_pass):
                 return found, self._advanced(step, fresh, found, size)._replace(size=min(size, 1.0))
         return None, progress
 

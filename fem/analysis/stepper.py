@@ -72,6 +72,7 @@ class ControlledLoad(NamedTuple):
     direction: np.ndarray  # the load, as a factor per load case
     lowest: float = -inf  # the iterations give up if they add less than this multiple of it
     refused: float = -inf  # a step that ends under this factor will be cut, so it need not be finished
+    one_pass: bool = False  # even with a nonlocal material
 
 
 class Stepper:
@@ -120,7 +121,7 @@ class Stepper:
         `is_last` says that the step cannot be cut further, so it gets more iterations. New cracks fade as in
         a step of so many `days`, or else of its own length.
         """
-        if not self.structure.is_nonlocal:
+        if not self.structure.is_nonlocal or (push and push.one_pass):
             return self._solve(phase, start, u, context, push, is_last)
         # A nonlocal material softens by the average of the last solution. So it is solved again until that
         # settles: roughly while it still changes, and to the tolerance at the end.

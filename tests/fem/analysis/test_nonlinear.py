@@ -189,6 +189,22 @@ def test_elastic_unloading_is_no_failure(cantilever, pushed, monkeypatch, arc_le
     assert unloaded[-1].factors[0] not in result.history["factor:Q"]
 
 
+def test_a_push_gets_past_a_step_whose_further_passes_fail(cantilever, pushed, monkeypatch):
+    solve, starts, refused = Stepper._solve, [], []
+
+    def first_pass_only(self, phase, start, u, *rest):
+        if u is not start.u:
+            starts.append(start)
+        elif starts[-1] is next((each for each in starts if each.factors[0] > 0.6 * PLASTIC), None):
+            return refused.append(start)
+        return solve(self, phase, start, u, *rest)
+
+    monkeypatch.setattr(Stepper, "_solve", first_pass_only)
+    result = fem.run(cantilever(PUSH, material=BRITTLE))
+    assert refused and result.status == "completed" and result.history["residual"].max() <= 1e-3
+    assert result.phases["p0"].peak.factor == pytest.approx(pushed.phases["p0"].peak.factor, rel=0.05)
+
+
 def test_a_push_leaps_over_a_snap_back():
     result = fem.run(tie(1500, {"until": 0.2}))
     peak = result.phases["pull"].peak
