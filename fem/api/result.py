@@ -7,6 +7,7 @@ from fem.report.overview import as_html, as_text
 from fem.results.checks import overall_verdict
 from fem.results.combinations import Outcome
 from fem.results.data import ResultData
+from fem.results.deflections import Deflection, deflections
 from fem.results.files import REPORT
 from fem.results.formats import summarise
 from fem.results.storage import read_folder, write_folder
@@ -22,6 +23,11 @@ class Result(ResultData):
     def verdict(self) -> Outcome | None:
         """Over all checks: the worst `status`, and the `reason`. None if the case asks for no check."""
         return overall_verdict(self)
+
+    @property
+    def deflections(self) -> list[Deflection]:
+        """Of monitors with a `span`: `monitor`, `since`, the largest `value`, its `phase`, and `limit`."""
+        return list(deflections(self))
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
