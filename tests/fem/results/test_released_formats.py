@@ -16,6 +16,16 @@ CHECKPOINTS = sorted(path.parent for path in FIXTURES.glob("format-*/*/checkpoin
 MECHANICS = "completed", "factors", "steps", "monitors", "reactions", "sections", "frequencies", "peak"
 FIELDS = "displacement", "stress", "strain", "crack_strain", "cracking", "crushing", "bar_stress", "bar_slip"
 CLOSE = 1e-5  # of the largest value; the cases converge to 1e-7, and machines round differently
+GF = 0.073 * 38**0.18
+DEFAULTS = {  # of C30/37
+    "format-1": {"crack_model": "rotating", "Gf": GF, "Gc": 250 * GF, "beta_min": 0.4},
+    "format-2": {
+        "crack_model": "nonlocal",
+        "Gf": 0.01 * (16 * 38) ** (1 / 3),
+        "Gc": 8.8 * 38**0.5,
+        "beta_min": 0.6,
+    },
+}
 
 
 def label(folder):
@@ -32,7 +42,9 @@ def case_of(folder):
 
 
 def as_run(folder):
-    """The case with what the defaults of format 1 came to."""
+    """The case, with what its defaults came to if they have changed since."""
+    if folder.parent.name != "format-1":
+        return case_of(folder)
     data = case_of(folder).model_dump()
     data["materials"]["concrete"] |= {"crack_model": "rotating", "beta_min": 0.4}
     return fem.Case(**data)
@@ -48,7 +60,7 @@ def leaves(data, path=()):
 
 def reach(value, path):
     for key in path:
-        value = value[key] if isinstance(value, dict | list | tuple) else getattr(value, key)
+        value = value[key] if isinstance(value, dict) or isinstance(key, int) else getattr(value, key)
     return value
 
 
@@ -62,9 +74,16 @@ def public_array(result, key):
             return getattr(phases[int(number)].fields, name)
         case ["peak", number, name]:
             return getattr(phases[int(number)].peak_fields, name)
+        case ["combinations", "phase", number, name]:
+            return getattr(list(result.combinations.values())[int(number)].state.fields, name)
+        case ["combinations", "peak", number, name]:
+            return getattr(list(result.combinations.values())[int(number)].state.peak_fields, name)
+        case ["required_steel", name]:
+            return getattr(result.required_steel, name)
         case ["mesh", name]:
             return {
                 "nodes": mesh.nodes,
+                "anchors": mesh.anchors,
                 "block_cells": [block.cell.name for block in mesh.blocks],
                 "block_parts": [block.part for block in mesh.blocks],
                 "group_names": list(mesh.groups),
@@ -74,7 +93,8 @@ def public_array(result, key):
 
 
 def test_the_fixtures_are_found():
-    assert RESULTS and CHECKPOINTS
+    for folders in RESULTS, CHECKPOINTS:
+        assert {folder.parent.name for folder in folders} == set(DEFAULTS)
 
 
 @pytest.mark.parametrize("folder", RESULTS + CHECKPOINTS, ids=label)
@@ -153,12 +173,13 @@ def test_a_checkpoint_resumes_to_the_result_of_an_unbroken_run(folder, tmp_path,
     assert left.status == "interrupted" and left.history["phase"][-1] not in left.phases
 
     resumed = fem.run(case, copy, resume=True, progress=lambda phase, done: steps.append(phase))
-    assert steps == resumed.history["phase"][len(left.history["step"]) :].tolist()
+    assert steps == resumed.history["phase"][len(left.history["step"]) :].tolist() + list(
+        resumed.combinations
+    )
     assert_same_mechanics(resumed, fem.run(as_run(folder)))
     assert_same_mechanics(resumed, fem.load_results(finished(folder)))
     used = {key: resumed.materials["concrete"][key].value for key in ("crack_model", "Gf", "Gc", "beta_min")}
-    Gf = 0.073 * 38**0.18
-    assert used == pytest.approx({"crack_model": "rotating", "Gf": Gf, "Gc": 250 * Gf, "beta_min": 0.4})
+    assert used == pytest.approx(DEFAULTS[folder.parent.name])
 
 
 def test_a_first_release_checkpoint_keeps_its_crack_model_through_two_resumes(tmp_path, monkeypatch):
