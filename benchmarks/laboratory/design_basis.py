@@ -14,15 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fem
-from benchmarks.deep_beams.model import beam_in_shear
-from benchmarks.deep_beams.table import Specimen
 from benchmarks.laboratory.family import Family, read_rows, screen, spread
 from benchmarks.laboratory.punching import materials_of, net_of, span_of
+from benchmarks.laboratory.reinforced_beams import beam
 from benchmarks.laboratory.shear import DEEP, SLENDER
 from benchmarks.study import Options, Row
 
 _DIVISIONS = 5  # over a beam's depth; a coarse mesh is the stronger one
-_FYW = 500  # where the table gives none; only its product with the area is used
 _QUICK = 8  # tests of each table
 # A quarter of a round slab, for Gmsh. Only a mesh file can name a ring to support it on.
 _ROUND = """
@@ -125,31 +123,9 @@ def _stirrup_beams(path: Path) -> Screened:
     rows, dropped = screen(read_rows(path), {"fc under 16 MPa": lambda r: r["fc_MPa"] < 16})
     names = (f"{r['ref'] or r['source']} {r['specimen']}" for r in rows)
     return [
-        Tested(name, r["V_kN"], partial(_stirrup_beam, r)) for name, r in zip(names, rows, strict=True)
+        Tested(name, r["V_kN"], lambda _, r=r: beam(r, 8 / _DIVISIONS, {}))
+        for name, r in zip(names, rows, strict=True)
     ], dropped
-
-
-def _stirrup_beam(row: dict[str, Any], _: Path) -> fem.Case:
-    """As a slender beam, with each stirrup drawn: some lie further apart than the beam is deep."""
-    b, h, d, spacing, fyw = row["b_mm"], row["h_mm"], row["d_mm"], row["s_mm"], row["fyw_MPa"] or _FYW
-    sizes = dict(h=h, d=d, b=b, a=row["a_mm"], w_tp=0.3 * d, w_bp=0.3 * d)
-    steel = dict(rho=row["As_mm2"] / (b * d), fy=row["fy_MPa"], rho_v=0, fyv=0, rho_h=0, fyh=0)
-    specimen = Specimen("", "", **sizes, **steel, fck=row["fc_MPa"], V=row["V_kN"])
-    case = beam_in_shear(specimen, _DIVISIONS, max(2, round(b / 80)), {})
-    edge, length = min((h - d) / 2, 30), case.parts[0].box[1][0]
-    count = int((length - 2 * edge) // spacing) + 1
-    first = (length - (count - 1) * spacing) / 2
-    stirrups = fem.Bar(
-        name="stirrups",
-        material="stirrups",
-        points=[[first, edge], [first, h - edge]],
-        area=row["rho_w_fyw_MPa"] / fyw * b * spacing / 2,
-        count=2,
-        ends="link",
-        repeat=dict(count=count, step=[spacing, 0]),
-    )
-    materials = case.materials | {"stirrups": fem.Steel(fy=fyw)}
-    return case.model_copy(update={"materials": materials, "bars": [*case.bars, stirrups]})
 
 
 _SLAB_RULES = {

@@ -16,7 +16,9 @@ from benchmarks.laboratory.design import design_rows, shear_limit
 from benchmarks.laboratory.family import Family, LabTest, analyse, spread
 from benchmarks.laboratory.load_phases import load_phase_rows
 from benchmarks.laboratory.punching import AXISYMMETRIC, PUNCHING, SHELL_PUNCHING
+from benchmarks.laboratory.reinforced_beams import BENDING, STIRRUPS
 from benchmarks.laboratory.shear import DEEP, SLENDER
+from benchmarks.laboratory.walls import WALLS
 from benchmarks.study import Options, Row
 
 FAMILIES = {
@@ -24,6 +26,9 @@ FAMILIES = {
     "long-term": LONG_TERM,
     "slender": SLENDER,
     "deep": DEEP,
+    "stirrups": STIRRUPS,
+    "bending": BENDING,
+    "walls": WALLS,
     "punching": PUNCHING,
     "axisymmetric": AXISYMMETRIC,
     "shell-punching": SHELL_PUNCHING,
