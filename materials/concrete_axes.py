@@ -16,7 +16,7 @@ from materials.principal import either
 # A point's state has a row per principal axis, with these columns. Checkpoints store this layout.
 CRACK = 0  # the largest crack strain so far
 CRUSH = 1  # the largest compressive strain so far, scaled to unconfined concrete
-CRACK_BAND, CRUSH_BAND = 2, 3  # fixed when cracking or crushing began
+CRACK_BAND, CRUSH_BAND = 2, 3  # fixed when cracking or crushing began, except for a nonlocal crack
 STRENGTH_LOSS = 4  # the share of the compressive strength lost to lateral cracks
 STRENGTH_GAIN = 5  # and that gained by confinement
 PLANE = 6  # two columns that belong to the whole point, and which only materials.interlock reads

@@ -178,7 +178,10 @@ def _load_state(
     is_exact: Mask,
     work: np.ndarray,
 ) -> None:
-    """Copy the state to `work`. An axis that has not yet cracked or crushed takes its current band."""
+    """Copy the state to `work`. An axis that has not yet cracked or crushed takes its current band.
+
+    So does any nonlocal crack. A shear crack must not inherit the band of the crack that came before it.
+    """
     for i in range(len(state)):
         for column in range(STATE_SIZE):
             work[column, i] = state[i, column]

@@ -72,38 +72,33 @@ def widest_mean(spacing: float, state: np.ndarray) -> float:
 def load_history(
     sizes: PointBands, state: np.ndarray, axes: np.ndarray, i: int, is_exact: Mask, work: np.ndarray
 ) -> None:
-    """Give axis `i` the history of its direction. `work` comes with the band of a new crack there."""
+    """Give axis `i` the history of its direction."""
     crack = _along(state, _OWN, axes, i)
     spacing = spacing_along(sizes, axes, i)
     width = max(spacing * _along(state, _OWN + len(state), axes, i) - _NEGLIGIBLE, 0.0)
-    last_crack, last_width, widest, band = _by_order(state, work, i)
+    last_crack, last_width = _by_order(state, work, i)
     crack = where(is_exact, crack, min(max(last_crack, crack / _HOLD_WITHIN), _HOLD_WITHIN * crack))
     work[CRACK, i], work[LEAST_WIDTH, i] = (
         crack,
         where(is_exact, width, min(last_width, _HOLD_WITHIN * width)),
     )
-    # The stored band is that of the widest crack, in whichever direction.
-    share = where(widest > 0, min(_HOLD_WITHIN * crack / widest, 1.0), 0)
-    work[CRACK_BAND, i] += share * (band - work[CRACK_BAND, i])
 
 
 @subroutine
-def _by_order(state: np.ndarray, work: np.ndarray, i: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The last crack strain and width, and the largest crack strain and its band, as stored for axis `i`.
+def _by_order(state: np.ndarray, work: np.ndarray, i: int) -> tuple[Lanes, Lanes]:
+    """The last crack strain and width, as stored for axis `i`.
 
     Axes with nearly equal strains share these. Else the stress would jump as two of them change places, and
     the step might have no equilibrium.
     """
-    total = crack = width = widest = band = 0.0
+    total = crack = width = 0.0
     for j in range(len(state)):
         reach = _EQUAL_STRAINS * (abs(work[STRAIN, i]) + abs(work[STRAIN, j])) + 1e-30
         weight = max(1 - abs(work[STRAIN, i] - work[STRAIN, j]) / reach, 0.0)
         total += weight
         crack += weight * state[j, _LAST_CRACK]
         width += weight * state[j, _LAST_WIDTH]
-        widest += weight * state[j, CRACK]
-        band += weight * state[j, CRACK] * state[j, CRACK_BAND]
-    return crack / total, width / total, widest / total, band / max(widest, 1e-300)
+    return crack / total, width / total
 
 
 @subroutine
@@ -115,7 +110,7 @@ def keep_tensors(old: np.ndarray, state: np.ndarray) -> None:
 
 @subroutine
 def update_history(old: np.ndarray, work: np.ndarray, axes: np.ndarray, state: np.ndarray) -> None:
-    """Complete `state`. Its first columns keep the largest crack strains by order, and their first bands."""
+    """Complete `state`. Its first columns keep the largest crack strains by order, and the present bands."""
     dim = len(state)
     keep_tensors(old, state)
     for i in range(dim):
@@ -126,4 +121,4 @@ def update_history(old: np.ndarray, work: np.ndarray, axes: np.ndarray, state: n
                 state[a, _OWN + b] += growth * axes[i, a] * axes[i, b]
         state[i, _LAST_CRACK], state[i, _LAST_WIDTH] = work[CRACK, i] + growth, work[LEAST_WIDTH, i]
         state[i, CRACK] = max(old[i, CRACK], opened)
-        state[i, CRACK_BAND] = where(old[i, CRACK] > 0, old[i, CRACK_BAND], state[i, CRACK_BAND])
+        state[i, CRACK_BAND] = where(state[i, CRACK] > 0, work[CRACK_BAND, i], 0)
