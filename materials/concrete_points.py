@@ -112,7 +112,7 @@ def run_job(
             update_state(law, dim, work, answer)
             if is_nonlocal_state(old):
                 update_history(old, work, axes, answer)
-            update_interlock(law, sizes.depth, old, work, axes, answer)
+            update_interlock(law, sizes, tensor, old, work, axes, answer)
             if law.is_fixed:
                 update_frozen(law, tensor, old, work, axes, answer)
         else:

@@ -2,6 +2,7 @@
 
 A rotating crack turns at no cost, so a cracked tension zone could pass no shear to its bars, and members
 without stirrups would split early, the earlier the coarser the mesh. Real cracks stay where they formed.
+So they also limit a strut that turns across them, to the shear that they can carry.
 A slab cracks both ways, so in 3D the nonlocal model keeps a second plane, at right angles to the first.
 """
 
@@ -10,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from materials.concrete_axes import CRACK, CRACK_BAND, INELASTIC, LEAST_WIDTH, PLANE, STRENGTH
+from materials.concrete_axes import CRACK, CRACK_BAND, INELASTIC, LEAST_WIDTH, PLANE, STRENGTH, STRENGTH_LOSS
+from materials.crack_band import PointBands
 from materials.crack_history import SECOND_PLANE, is_nonlocal_state
 from materials.curves import ConcreteLaw, softening
 from materials.jit import subroutine
@@ -21,6 +23,8 @@ from materials.principal import Tensor, Vector, add_outer, dyad, either, product
 # calibrated: see docs/theory.md. The nonlocal model works out that width, and needs none.
 _WIDTH_FACTOR = 4.0
 _SPREAD = 0.2  # of the member's depth: narrower bands share one crack. Calibrated on slender beams
+_CLAMPED = 0.8  # the share of `largest_shear` that a crack reaches under a strut. Calibrated: few stirrups
+_BOTH_WAYS = 4.0  # steel counts in full up to this many times the least crack spacing. By judgement
 _NONE = (0.0, 0.0, 0.0)
 
 
@@ -58,7 +62,13 @@ def _without(a: Vector, unit: Vector) -> Vector:
 
 @subroutine
 def update_interlock(
-    law: ConcreteLaw, depth: Lanes, old: np.ndarray, work: np.ndarray, axes: np.ndarray, state: np.ndarray
+    law: ConcreteLaw,
+    sizes: PointBands,
+    strain: Tensor,
+    old: np.ndarray,
+    work: np.ndarray,
+    axes: np.ndarray,
+    state: np.ndarray,
 ) -> None:
     """Freeze the plane of a new crack, and set the capacities for the next step."""
     has_first = state[0, CRACK] > 0
@@ -75,7 +85,7 @@ def update_interlock(
     across = 0.0
     for i in range(count):
         sine = 1 - _dot(first, row(axes, i)) ** 2 - _dot(second, row(axes, i)) ** 2
-        opening = max(work[INELASTIC, i], 0.0) * _opening_length(state[i, CRACK_BAND], depth)
+        opening = max(work[INELASTIC, i], 0.0) * _opening_length(state[i, CRACK_BAND], sizes.depth)
         across += where(has_second if i else has_first, opening * max(sine, 0.0), 0)
     ft = work[STRENGTH, 0]
     intact = softening(law, ft, across)[0] / ft
@@ -84,14 +94,54 @@ def update_interlock(
         along = _dot(normal, row(axes, 1)) ** 2
         # The share of the second axis in this plane's crack.
         share = where(has_second, along / (along + _dot(normal, row(axes, 0)) ** 2 + 1e-12), 0)
-        strain = (1 - share) * state[0, CRACK] + share * state[1, CRACK]
+        cracked = (1 - share) * state[0, CRACK] + share * state[1, CRACK]
         width = (1 - share) * crack_width(state, work, 0) + share * crack_width(state, work, 1)
         factor = 1.0 if law.is_nonlocal else _WIDTH_FACTOR
         friction = min(0.18 * largest_shear(law, factor * width), ft)
         formed = 1 - softening(law, ft, width)[0] / ft  # interlock grows as the crack forms
-        slip = max(strain, friction * formed * 2 * (1 + law.nu) / law.E)
+        slip = max(cracked, friction * formed * 2 * (1 + law.nu) / law.E)
         crack = Interlock(normal, friction * formed * intact, slip)
-        _write(has_second if plane else has_first, crack, state, SECOND_PLANE if plane else PLANE)
+        exists = has_second if plane else has_first
+        _write(exists, crack, state, SECOND_PLANE if plane else PLANE)
+        if law.is_nonlocal and law.beta_min < 1:
+            loss = where(exists, _strut_loss(law, sizes, normal, strain, work, axes, state), 0)
+            state[-1, STRENGTH_LOSS] = max(state[-1, STRENGTH_LOSS], loss)
+
+
+@subroutine
+def _strut_loss(
+    law: ConcreteLaw,
+    sizes: PointBands,
+    normal: Vector,
+    strain: Tensor,
+    work: np.ndarray,
+    axes: np.ndarray,
+    state: np.ndarray,
+) -> Lanes:
+    """The share of fc that the last axis loses, if the crack with this normal is not to slide under it."""
+    strut, ft = row(axes, len(state) - 1), work[STRENGTH, 0]
+    opened = max(product(strain, normal, normal), 0.0) / max(work[INELASTIC, 0], 1e-9)
+    width = crack_width(state, work, 0) * min(opened, 1.0) * _spread_by_steel(sizes, normal, strut)
+    across = _dot(normal, strut) ** 2
+    shear = law.fc * sqrt(max(across * (1 - across), 1e-12))
+    formed = 1 - softening(law, ft, width)[0] / ft  # a crack that has closed weakens nothing
+    return formed * (1 - _CLAMPED * largest_shear(law, width) / shear)
+
+
+@subroutine
+def _spread_by_steel(sizes: PointBands, a: Vector, b: Vector) -> Lanes:
+    """1 where steel runs both ways in the plane of two unit vectors, and 0 where it runs one way only.
+
+    Such steel spreads cracks all over a web. Without it there is one crack, and a strut can pass beside it.
+    """
+    aa = ab = bb = 0.0
+    for i in range(len(sizes.crack_density)):
+        for j in range(len(sizes.crack_density)):
+            weight = sizes.crack_density[i, j] * sizes.spacing**2
+            aa, ab, bb = aa + a[i] * weight * a[j], ab + a[i] * weight * b[j], bb + b[i] * weight * b[j]
+    # The weights of the two directions go by the fourth power of their crack spacings.
+    weights = max(aa * bb - ab * ab, 0.0) / max(1 - _dot(a, b) ** 2, 1e-6)
+    return min(_BOTH_WAYS * sqrt(sqrt(weights)), 1.0)
 
 
 @subroutine
