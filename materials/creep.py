@@ -26,7 +26,7 @@ _TIMES = 10 ** np.arange(-5, 1.1, 0.75)  # retardation times over `creep_time`, 
 _SLICES = 16  # of a step, over which ageing is averaged; by trial
 # Under lasting load, bond gives way and a crack relieves more concrete. Tension stiffening then halves, as
 # with the β of EN 1992-1-1 Eq. 7.19, and does so within weeks.
-_FADED, _FADING_DAYS = 2.0, 10.0  # the days are by trial
+FADED, FADING_DAYS = 2.0, 10.0  # the days are by trial
 # A state holds the solid's, then these columns for each component, and then two more. Checkpoints store this
 # layout. The elastic strain is the stress, as the strain that it would give the undamaged solid.
 _TOTAL, _MECHANICAL, _ELASTIC, _CHAIN = range(4)
@@ -105,7 +105,7 @@ class Creeping(Wrapper):
         return following
 
     def with_mean_cracks(self, state: np.ndarray, mean: np.ndarray) -> np.ndarray:
-        fading = _FADED + (1 - _FADED) * np.exp(-state[..., _CRACKED_FOR] / _FADING_DAYS)
+        fading = FADED + (1 - FADED) * np.exp(-state[..., _CRACKED_FOR] / FADING_DAYS)
         state, own = state.copy(), self._own(state)
         self._store(self.inner.with_mean_cracks(own, fading[..., None, None] * mean), state)
         return state

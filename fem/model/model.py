@@ -25,10 +25,13 @@ from fem.model.cuts import Cut
 from fem.model.geometry.integration_points import Geometry
 from fem.model.geometry.meshing import build_mesh, is_solved_iteratively
 from fem.model.materials.ageing import ageing_of
+from fem.model.materials.laws import SteelEffects
+from fem.model.materials.tension_stiffening import tension_chord
 from fem.model.solids.slender import plane_ends, without_tension
 from fem.model.solids.solid import Solid
 from fem.model.steel.bond import Slips
 from fem.model.steel.embedding import embed
+from fem.model.steel.tendons import is_unbonded
 from materials.ageing import Ageing
 from meshes.mesh import ElementMesh
 
@@ -49,7 +52,8 @@ class Model:
         bars = self._try(embed, body) or embed(Body(bare, body.mesh))
         slips = Slips(body, bars)
         self.ageing = ageing(body)
-        solids = build_solids(body, bars, self.ageing)
+        effects = SteelEffects(body, bars.take(~is_unbonded(case, bars)))
+        solids = build_solids(body, effects, self.ageing)
         if assumed := case.analysis.assumed:
             solids = [without_tension(solid, assumed) for solid in solids]
         stiffest = max(solid.material.elastic[0, 0] for solid in solids)
@@ -73,6 +77,8 @@ class Model:
         self.supports, self.loads = supports, loads
         slopes = bar_slopes(body, bars)
         self.steel = build_steel(body, bars, slopes, slips, supports.fixed) if len(bars.area) else None
+        if self.steel:
+            self.steel.chord = tension_chord(body, bars, self.steel.law, solids, effects, self.ageing)
         self.bonds, self.slip_rows = slips.bonds(), slips.values()
         fixed = supports.fixed.copy()
         fixed[slips.fixed(supports.held)] = fixed[body.dofs.idle] = True

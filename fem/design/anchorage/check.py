@@ -4,6 +4,8 @@
 `is_in_doubt`, analyse again after `limit_to_anchorage`: that peak includes the anchorage.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from fem.case import Case
@@ -55,8 +57,10 @@ def limit_to_anchorage(model: Model, given: Case, basis: DesignBasis) -> None:
         return
     development, law = Development(given, model.geometry, basis), model.steel.law
     shares = (development.shares(in_tension) for in_tension in (True, False))
-    limits = (np.where(share < 1, share * law.fy, np.inf) for share in shares)
-    model.steel.law = AnchoredSteelLaw(law.modulus, law.fy, law.hardening, law.eu, *limits)
+    tension, compression = (np.where(share < 1, share * law.fy, np.inf) for share in shares)
+    model.steel.law = AnchoredSteelLaw(law.modulus, law.fy, law.hardening, law.eu, tension, compression)
+    if chord := model.steel.chord:  # it ends where the bar slips, as it does at yield
+        model.steel.chord = replace(chord, yielding=np.minimum(chord.yielding, tension / law.modulus))
 
 
 class _Check:

@@ -50,9 +50,13 @@ def ultimate_case(case: Case, combination: Combination) -> Case:
 
 
 def ultimate_model(case: Case, mesh: ElementMesh) -> Model:
-    """Steel that does not harden yields in one point, so a finer mesh would make it rupture ever earlier."""
+    """Steel that does not harden yields in one point, so a finer mesh would make it rupture ever earlier.
+
+    The tension chord is left out, since no resistance may rest on the concrete's tension.
+    """
     model = Model(case, mesh)
     if model.steel:
+        model.steel.chord = None
         spread = np.maximum(_GAUGE / model.geometry.bars.length * (model.steel.law.hardening == 0), 1)
         model.steel.law = replace(model.steel.law, eu=spread * model.steel.law.eu)
     return model

@@ -54,7 +54,7 @@ class Buckling:
             solids.append(strain @ solid.material.elastic)
         if (steel := self.steel) is None:
             return Stresses(solids, np.zeros(0))
-        bars = steel.law.modulus * UniaxialPoints.strains(steel, u, StepContext(factors))
+        bars = steel.law.modulus * UniaxialPoints.mean_strains(steel, u, StepContext(factors))
         if steel.prestress:  # a tendon's own pull keeps the concrete that it compresses from buckling
             bars[steel.prestress.points] += steel.prestress.initial(factors)
         return Stresses(solids, bars)

@@ -12,22 +12,23 @@ from fem.model.materials.laws import SteelEffects, bar_law, part_material
 from fem.model.solids.elements import Elements
 from fem.model.solids.solid import Solid
 from fem.model.steel.bond import Slips
-from fem.model.steel.tendons import Tendons, is_unbonded
+from fem.model.steel.tendons import Tendons
 from materials.ageing import Ageing
 from materials.creep import Creeping
 from materials.layered import Layered
 from materials.uniaxial import SteelLaw
 
 
-def build_solids(body: Body, bars: BarPoints, ageing: dict[str, Ageing]) -> list[Solid]:
-    bonded = bars.take(~is_unbonded(body.case, bars))
-    steel, solids = SteelEffects(body, bonded), []
+def build_solids(body: Body, steel: SteelEffects, ageing: dict[str, Ageing]) -> list[Solid]:
+    solids = []
     for elements in body.blocks:
         part = body.case.parts[elements.block.part]
         law, unit_weight, creep = part_material(body, elements, steel)
         law = elements.fitted(law)
         if elements.layers > 1:
-            law = Layered(law, elements.layers, np.flatnonzero(~np.isin(elements.numbers, bonded.element)))
+            law = Layered(
+                law, elements.layers, np.flatnonzero(~np.isin(elements.numbers, steel.bars.element))
+            )
         if part.material in ageing:
             law = Creeping(law, ageing[part.material], tuple(elements.normals))
         imposed = imposed_strains(body.case, part, body.case.materials[part.material].expansion, shrinks=True)

@@ -22,11 +22,12 @@ class SecondOrderBars(UniaxialPoints[Law]):
     ) -> None:
         """`slopes` turns values at the nodes into their gradient along the bar at each point."""
         super().__init__(straight.rows, straight.weight, straight.law, straight.imposed, straight._hosts)
-        self.prestress = straight.prestress
+        self.prestress, self.chord = straight.prestress, straight.chord
         self._slopes, self._dofs, self._initial = slopes, dofs, initial
 
-    def strains(self, u: np.ndarray, context: StepContext) -> np.ndarray:
-        return super().strains(u, context) + (self._slope(self._initial + u / 2) * self._slope(u)).sum(axis=1)
+    def mean_strains(self, u: np.ndarray, context: StepContext) -> np.ndarray:
+        turning = (self._slope(self._initial + u / 2) * self._slope(u)).sum(axis=1)
+        return super().mean_strains(u, context) + turning
 
     def nodal_forces(self, u: np.ndarray, forces: np.ndarray) -> np.ndarray:
         across = self._slopes.T @ (forces[:, None] * self._slope(self._initial + u))

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from fem.model.core.component import StepContext
 from fem.model.core.kernels import Matrix, add_outer_products
 from fem.model.core.prestress import Prestress
+from materials.tension_chord import TensionChord
 from materials.uniaxial import STATE_ROWS, UniaxialLaw, UniaxialResponse
 
 _LEAST_STIFFNESS = 1e-4  # of the initial one, by trial: keeps the matrix regular; stresses never see it
@@ -21,6 +22,7 @@ class UniaxialPoints(Generic[Law]):
     """A `Component`."""
 
     prestress: Prestress | None = None  # where some of the points are tendons
+    chord: TensionChord | None = None  # where concrete stiffens bars between its cracks
 
     def __init__(
         self,
@@ -44,6 +46,7 @@ class UniaxialPoints(Generic[Law]):
     def with_law(self, law: UniaxialLaw, imposed: np.ndarray) -> "UniaxialPoints":
         points: UniaxialPoints = copy(self)
         points.law, points.imposed, points.prestress = law, imposed if imposed.any() else None, None
+        points.chord = None
         return points
 
     def initial_state(self) -> np.ndarray:
@@ -53,7 +56,11 @@ class UniaxialPoints(Generic[Law]):
         return self.rows.astype(bool)
 
     def strains(self, u: np.ndarray, context: StepContext) -> np.ndarray:
-        """The total strain less the imposed one. At a tendon, it is that of the concrete."""
+        """At a crack, without the imposed strain. At a tendon, it is that of the concrete."""
+        strain = self.mean_strains(u, context)
+        return self.chord.at_crack(strain, context.age) if self.chord else strain
+
+    def mean_strains(self, u: np.ndarray, context: StepContext) -> np.ndarray:
         strain = self.rows @ u
         return strain if self.imposed is None else strain - self.imposed @ context.factors
 
@@ -98,6 +105,8 @@ class UniaxialPoints(Generic[Law]):
         self, u: np.ndarray, context: StepContext, state: np.ndarray, floor: float | None
     ) -> np.ndarray:
         stress, slope, _ = self.respond(u, context, state)
+        if self.chord:
+            slope = slope * self.chord.slope(self.mean_strains(u, context), context.age)
         if floor is not None:
             strain = self.own_strains(u, context, state)
             secant = np.minimum(np.abs(stress) / np.maximum(np.abs(strain), 1e-30), self.law.modulus)
@@ -110,12 +119,13 @@ class UniaxialPoints(Generic[Law]):
         self._add(matrix, self.modal_moduli(u, context, state))
 
     def modal_moduli(self, u: np.ndarray, context: StepContext, state: np.ndarray) -> np.ndarray:
-        """The initial stiffness, except where contact or steel is lost."""
+        """The initial stiffness with that of the tension chord, except where contact or steel is lost."""
         stress, slope, _ = self.respond(u, context, state)
         is_lost = (stress == 0) & (slope == 0)
         if self.prestress:
             is_lost[self.prestress.points] |= self.prestress.slides
-        return self.law.modulus * np.where(is_lost, 1e-12, 1.0)
+        secant = self.chord.secant(self.mean_strains(u, context), context.age) if self.chord else 1.0
+        return self.law.modulus * np.where(is_lost, 1e-12, secant)
 
     def _add(self, matrix: Matrix, modulus: np.ndarray) -> None:
         indptr, dofs = self.rows.indptr.astype(np.int64), self.rows.indices.astype(np.int64)

@@ -31,14 +31,16 @@ def crack_spacings(body: Body, bars: BarPoints) -> tuple[np.ndarray, np.ndarray]
     weights = np.zeros((count, dim, dim))
     if not len(bars.area):
         return np.zeros(count), weights
-    at_steel = _at_steel(body, bars)
+    at_steel = spacing_at_steel(body, bars)
     for points in bars.parallel_sets():
         spacing, tangent = np.full(count, np.inf), np.zeros((count, dim))
         # Heavy bars a little further off may count for more than light ones nearby.
         grade = np.floor(np.log2(at_steel[points]))
         for own in (points[grade == each] for each in np.unique(grade)):
             nearest = own[KDTree(bars.position[own]).query(body.layer_centres)[1]]
-            found = at_steel[nearest] + _PER_DISTANCE * _distance(body, bars, nearest)
+            found = at_steel[nearest] + _PER_DISTANCE * distance_to_steel(
+                body, bars, nearest, body.layer_centres, body.layer_elements
+            )
             tangent[found < spacing] = in_space(bars.tangent[nearest[found < spacing]])[:, :dim]
             spacing = np.minimum(spacing, found)
         weights += tangent[:, :, None] * tangent[:, None] / spacing[:, None, None] ** _SHARPNESS
@@ -47,39 +49,52 @@ def crack_spacings(body: Body, bars: BarPoints) -> tuple[np.ndarray, np.ndarray]
     return spacing, weights / (largest * spacing**2)[:, None, None]
 
 
-def _distance(body: Body, bars: BarPoints, nearest: np.ndarray) -> np.ndarray:
-    """From each element's centre to the stretch of bar. A grid's lines stand for the plane between them."""
-    offset, tangent = body.layer_centres - bars.position[nearest], bars.along[nearest]
+def distance_to_steel(
+    body: Body, bars: BarPoints, nearest: np.ndarray, points: np.ndarray, elements: np.ndarray
+) -> np.ndarray:
+    """From points in these elements to stretches of bar. A grid's lines stand for the plane between them."""
+    offset, tangent = points - bars.position[nearest], bars.along[nearest]
     along, half = (offset * tangent).sum(axis=1), bars.length[nearest]
     offset -= np.clip(along, -half, half)[:, None] * tangent
-    for owner, table in enumerate(body.reinforcement):
-        if isinstance(table, Grid) and len(rows := np.flatnonzero(bars.owner[nearest] == owner)):
+    for owner in np.unique(bars.owner[nearest]):
+        if isinstance(table := body.reinforcement[owner], Grid):
+            rows = np.flatnonzero(bars.owner[nearest] == owner)
             if lies_in_shell(table):
                 middle = mid_surface(body.mesh)
                 axes = middle.axes[middle.first[bars.element[nearest[rows]]]]
             else:
                 ends = bars.ends[bars.owner == owner].reshape(-1, body.dim)
                 axes = np.linalg.eigh(np.cov(ends.T))[1].T[-2:]
-            size = body.extents[body.layer_elements[rows], None] / 2
+            size = body.extents[elements[rows], None] / 2
             inside = np.clip((axes @ offset[rows, :, None])[..., 0], -size, size)
             offset[rows] -= (inside[:, None] @ axes)[:, 0]
     return np.linalg.norm(offset, axis=1)
 
 
-def _at_steel(body: Body, bars: BarPoints) -> np.ndarray:
+def spacing_at_steel(body: Body, bars: BarPoints) -> np.ndarray:
     """Per bar point, the spacing in bending by ENV 1992-1-1 Eq. 4.82: 50 + 0.1 Ø / ρ."""
-    zones = np.minimum(_ZONE, np.hstack([block.thicknesses for block in body.blocks])[bars.element])
-    widths = body.widths(bars.element, bars.position) if body.dim == 2 else zones
-    found = np.zeros(len(bars.area))
+    zones = np.minimum(_ZONE, thicknesses(body)[bars.element])
+    sizes = [
+        [diameter_of(each, family) / bond_ratio(each) for family in (0, 1, 2, -1)]
+        for each in body.reinforcement
+    ]
+    return 50 + 0.1 * np.array(sizes)[bars.owner, bars.family] / steel_ratios(body, bars, zones, zones)
+
+
+def thicknesses(body: Body) -> np.ndarray:
+    return np.hstack([block.thicknesses for block in body.blocks])
+
+
+def steel_ratios(body: Body, bars: BarPoints, depths: np.ndarray, breadths: np.ndarray) -> np.ndarray:
+    """Per bar point, its own steel over the concrete of these sizes. `breadths` serve for bars in 3D."""
+    widths = body.widths(bars.element, bars.position)
+    found = bars.area / (depths * (widths if body.dim == 2 else breadths))
     for owner, family in np.unique(np.column_stack([bars.owner, bars.family]), axis=0):
-        rows, table = (bars.owner == owner) & (bars.family == family), body.reinforcement[owner]
-        diameter, zone = diameter_of(table, family), zones[rows]
-        area = pi * diameter**2 / 4
-        if not isinstance(table, Grid):
-            ratio = bars.area[rows] / (zone * widths[rows])
-        elif (given := getattr(table, AXES[family])).spacing:
-            ratio = table.layers * area / given.spacing / widths[rows]
-        else:
-            ratio = given.ratio
-        found[rows] = 50 + 0.1 * diameter / (bond_ratio(table) * ratio)
+        if isinstance(table := body.reinforcement[owner], Grid):
+            rows, given = (bars.owner == owner) & (bars.family == family), getattr(table, AXES[family])
+            if given.spacing:
+                per_width = table.layers * pi * given.diameter**2 / 4 / given.spacing
+                found[rows] = per_width / (widths if body.dim == 2 else depths)[rows]
+            else:
+                found[rows] = given.ratio
     return found

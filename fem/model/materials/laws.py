@@ -49,11 +49,11 @@ class SteelEffects:
     """What the concrete's law needs to know of the steel. Each is worked out once, if a part asks for it."""
 
     def __init__(self, body: Body, bars: BarPoints) -> None:
-        self._body, self._bars, self.reinforced = body, bars, len(bars.area) > 0
+        self._body, self.bars, self.reinforced = body, bars, len(bars.area) > 0
 
     @cached_property
     def density(self) -> np.ndarray:
-        return crack_density(self._body, self._bars)
+        return crack_density(self._body, self.bars)
 
     def spacings(self, elements: Elements) -> tuple[np.ndarray, np.ndarray]:
         """For each layer of these elements."""
@@ -65,14 +65,14 @@ class SteelEffects:
 
     @cached_property
     def _spacings(self) -> tuple[np.ndarray, np.ndarray]:
-        return crack_spacings(self._body, self._bars)
+        return crack_spacings(self._body, self.bars)
 
     def depths(self, elements: Elements) -> np.ndarray:
         """Of the member, for each layer of these elements."""
-        return np.repeat(self._depths[elements.numbers], elements.layers)
+        return np.repeat(self.member_depths[elements.numbers], elements.layers)
 
     @cached_property
-    def _depths(self) -> np.ndarray:
+    def member_depths(self) -> np.ndarray:
         return member_depths(self._body)
 
 

@@ -47,12 +47,16 @@ def test_a_crack_leaves_the_strength_at_right_angles_to_it():
 
 @pytest.mark.parametrize("size", [20, 75, 300])
 def test_a_tie_softens_by_one_crack_per_spacing_on_any_mesh(size):
-    """The concrete carries ft (1 − w / wc), where w is the crack strain times the spacing."""
+    """The concrete carries ft (1 − w / wc), where w is the crack strain times the spacing.
+
+    Meanwhile the tension chord takes over, and reaches 0.4 ft at wc.
+    """
     concrete = dict(ft=2.5, Gf=0.75, E=30_000, nu=0, tension="linear")
     result = fem.run(sheet(600, size, [dict(name="pull", factors=dict(X=4.0))], **concrete))
     softening = 2.5 * SPACING / 0.6  # per crack strain
     series = 1 - softening / 30_000
-    strain = (4.0 - 2.5 / series) / (2000 - softening / series)
+    chord = 0.4 * softening
+    strain = (4.0 - 2.5 / series + chord * 2.5 / 30_000) / (2000 + chord - softening / series)
     assert result.phases["pull"].monitors["end"] / 600 == approx(strain, rel=0.02)
 
 
@@ -62,7 +66,7 @@ def test_a_ties_crack_width_is_one_spacings_opening_on_any_mesh_and_closes_with_
     result = fem.run(sheet(600, size, phases, ft=2.5, Gf=0.75, E=30_000, nu=0, tension="linear"))
     for phase in result.phases["pull"], result.phases["ease"]:
         strain = phase.monitors["end"] / 600
-        in_concrete = (phase.factors["X"] - 2000 * strain) / 30_000
+        in_concrete = (phase.factors["X"] - 0.01 * phase.fields.bar_stress.mean()) / 30_000
         assert phase.crack_width.max == approx((strain - in_concrete) * SPACING, rel=0.02)
 
 
@@ -81,13 +85,14 @@ def test_the_average_turns_a_lone_crack_into_its_width_over_the_spacing():
     assert mean == approx(0.3 / SPACING * np.exp(-2 * np.abs(x - 1005) / SPACING), rel=0.04, abs=1e-6)
 
 
-def test_a_slab_deflects_between_ec2_and_the_fully_cracked_state_on_two_meshes():
+def test_a_slab_deflects_near_ec2_and_less_than_its_cracked_section_on_two_meshes():
     row = dict(b_mm=1000, h_mm=200, d_mm=165, As_mm2=1100, As2_mm2=None, d2_mm=None, fc_MPa=38, L_mm=4000)
     row |= dict(Md_Nm=None, Mq_Nm=55_000, Kq=0.107)
     results = [fem.run(deflection.beam(row, scale, NONLOCAL)) for scale in (1.25, 0.625)]
     coarse, fine = (-result.phases["service"].monitors["middle"] for result in results)
     cracked = deflection.by_hand(row | dict(Mq_Nm=55e6)) / 1000  # so large a load leaves no stiffening
-    assert deflection.by_hand(row) < fine < cracked and coarse == approx(fine, rel=0.02)
+    assert fine == approx(deflection.by_hand(row), rel=0.15)  # it has not shrunk, as EC2's tests had
+    assert fine < cracked and coarse == approx(fine, rel=0.02)
 
 
 def test_a_beam_without_stirrups_fails_near_ec2_and_not_by_luck():

@@ -177,11 +177,12 @@ def test_a_checkpoint_resumes_to_the_result_of_an_unbroken_run(folder, tmp_path)
     assert left.status == "interrupted" and left.history["phase"][-1] not in left.phases
 
     resumed = fem.run(case, copy, resume=True, progress=lambda phase, done: steps.append(phase))
-    assert steps == resumed.history["phase"][len(left.history["step"]) :].tolist() + list(
-        resumed.combinations
-    )
+    # The default concrete of format 2 has changed since, so its phases run again.
+    kept = len(left.history["step"]) if folder.parent.name == "format-1" else 0
+    assert steps == resumed.history["phase"][kept:].tolist() + list(resumed.combinations)
     assert_same_mechanics(resumed, fem.run(as_run(folder)))
-    assert_same_mechanics(resumed, fem.load_results(finished(folder)))
+    if kept:
+        assert_same_mechanics(resumed, fem.load_results(finished(folder)))
     used = {key: resumed.materials["concrete"][key].value for key in ("crack_model", "Gf", "Gc", "beta_min")}
     assert used == pytest.approx(DEFAULTS[folder.parent.name])
 
