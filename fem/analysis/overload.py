@@ -32,10 +32,21 @@ class OverloadCheck:
         if has_failed:
             return None, capacity
         load = self._leading_load(step, found)
-        if beyond and load @ (found.u - beyond.u) > (_SNAP_THROUGH - 1) * abs(load @ beyond.u):
-            # Only the size of the step broke the member.
-            found = self._stepper.attempt(self._phase, beyond, beyond.u, found.context, None, True) or found
-        return found, None
+        if not beyond:
+            return found, None
+
+        def is_further(other: Step) -> bool:
+            return bool(load @ (other.u - beyond.u) > (_SNAP_THROUGH - 1) * abs(load @ beyond.u))
+
+        if not is_further(found):
+            return found, None
+        again = self._stepper.attempt(self._phase, beyond, beyond.u, found.context, None, True)
+        if again and not is_further(again):
+            return again, None  # only the size of the step broke the member
+        # It stands at a peak. What it carries beyond counts only if the fall is no failure.
+        with self._stepper.aside():
+            has_failed = self.push(beyond, (_SNAP_THROUGH - 1) * found.factors)[2]
+        return (None, found.factors) if has_failed else (again or found, None)
 
     def push(self, start: Step, added: np.ndarray) -> tuple[Step | None, np.ndarray | None, bool]:
         """See `PushToLoad.run`. Only the forces among the `added` factors can be pushed."""

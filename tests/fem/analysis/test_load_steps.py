@@ -45,8 +45,10 @@ def test_a_load_under_that_is_carried_without_a_push(pushed, monkeypatch):
     assert result.status == "completed" and not having(result, "stepped_past_failure")
 
 
-def test_it_stops_there_while_time_passes_too(pushed):
-    case = beam(dict(age=28), dict(factors=dict(V=1.2 * pushed), age=29), humidity=95)
+@pytest.mark.parametrize("multiple", [1.17, 1.2, 1.23])
+def test_it_stops_there_while_time_passes_too(pushed, multiple):
+    """At one of these a step ends so close under the peak that it snaps through, however it is reached."""
+    case = beam(dict(age=28), dict(factors=dict(V=multiple * pushed), age=29), humidity=95)
     assert capacity_in(fem.run(case)) == pytest.approx(pushed, rel=0.15)
 
 
