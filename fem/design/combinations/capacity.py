@@ -264,9 +264,7 @@ class Capacity:
         assert run.search and run.search.peak and run.peak and run.last and run.last.peak_fields
         if self.limit.factor <= self._resistance(run.peak.factor, "shear").design:
             return first
-        yielded = yields_or_slips(
-            run.model, run.step if run.last.ending == Ending.PLATEAU else run.search.peak
-        )
+        yielded = yields_or_slips(run.model, run.at_capacity)
         main = yielding_main_steel(run.model.geometry, run.last.peak_fields, yielded)
         is_brittle = run.peak.mode in ("shear", None)
         if not main.any() or (is_brittle and self._is_covered(run)):

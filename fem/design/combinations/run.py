@@ -72,6 +72,12 @@ class CombinationAnalysis:
         return self.last.peak if self.last else None
 
     @property
+    def at_capacity(self) -> Step:
+        """The peak of the search, or the end of its plateau, where yield and slip show best."""
+        assert self.search and self.search.peak and self.last
+        return self.step if self.last.ending == Ending.PLATEAU else self.search.peak
+
+    @property
     def has_failed_by_code(self) -> bool:
         """Whether the code's checks were used up on the way, and below the full load."""
         path = self.judge.paths.get(self.phase.name) if self.search and self.peak else None

@@ -68,7 +68,7 @@ class StrengthCheck:
         """If perfect anchorage carries more: name the bar that slips most, and give what is then needed."""
         run = bound.run
         assert run.search and run.search.peak and run.peak
-        if bound.case is None or (slip := slip_work(run.model, run.search.peak)).sum() < _NOTABLE_SLIP:
+        if bound.case is None or (slip := slip_work(run.model, run.at_capacity)).sum() < _NOTABLE_SLIP:
             return None
         enough = run.peak.factor / GOVERNS
         # The table is for the whole combination.
