@@ -13,6 +13,7 @@ from fem.analysis.damage import bars_take_over, is_exhausted, yields_or_slips
 from fem.analysis.phase_progress import MAX_UPDATE_ERROR, PhaseProgress
 from fem.analysis.stepper import ControlledLoad, Step, Stepper
 from fem.case import Phase
+from fem.model.core.component import StepContext
 from fem.results.notices import Ending
 from solvers.stepping import cut_until_accepted, next_size
 
@@ -27,6 +28,7 @@ _MAX_NONLOCAL_ERROR = 0.04  # in its place: update errors do not shorten a nonlo
 _COLLAPSE = 0.25  # of the peak, in one step
 _OVERSHOOT = 0.08  # of the peak: how far the iterations may stray below the factor that they end with
 _LEAST_DISSIPATION = 0.02  # of the work that an arc-length step releases; with less, it only unloads
+_JUMP = 0.05  # of the displacement so far
 _TOP = 0.99  # of the peak: rounding decides which of the steps above this is the highest
 PASSED = 0.95  # a factor under this share of the peak has left it behind
 _MAX_STEPS = 50  # times those asked for
@@ -71,22 +73,13 @@ class DisplacementControl(ABC):
         if progress.rate is None:
             progress = self._with_elastic_rate(progress)
         methods = [self._displacement_step] if progress.arc_control is None else []
-        for method in (*methods, self._arc_length_step, self._jump):
+        for method in (*methods, self._arc_length_step, self._relax):
             found, following = method(step, progress)
-            if found is not None:
+            if found is not None or following.ending:
                 progress = following
                 break
         if found is None:
-            if progress.failed or self._has_fallen(progress.peak or step, step, PASSED):
-                return None, progress.end(Ending.LOST_PAST_PEAK)
-            found, progress = self._jump(step, progress, is_newton=True)
-        if found is None and progress.peak and is_exhausted(self._stepper.model, step):
-            return None, progress.end(Ending.YIELDED_AND_CRUSHED)
-        if found is None and self._stepper.structure.is_nonlocal:
-            # In a sudden collapse the first pass converges, but further ones find too little left to solve.
-            found, progress = self._jump(step, progress, is_newton=True, one_pass=True)
-        if found is None:
-            return None, progress.end(Ending.NOT_CONVERGED)
+            return None, progress
         if progress.failed is None:
             if (peak := progress.peak) is None or self._factor(found) > self._factor(peak):
                 progress = progress._replace(peak=found, yielded=None)
@@ -131,20 +124,15 @@ class DisplacementControl(ABC):
         rate = self._nominal(progress) / (self._control @ self._shape)
         return progress._replace(rate=rate * self._shape, factor_rate=rate, arc_control=None)
 
-    def _attempt(
-        self,
-        step: Step,
-        progress: PhaseProgress,
-        control: np.ndarray,
-        size: float,
-        is_last: bool,
-        is_newton: bool = False,
-        one_pass: bool = False,
-    ) -> Step | None:
+    def _predicted(self, step: Step, progress: PhaseProgress, size: float) -> tuple[np.ndarray, StepContext]:
         assert progress.rate is not None
-        u = step.u + size * progress.rate
-        context = step.context._replace(factors=step.factors + size * progress.factor_rate * self._direction)
-        push = ControlledLoad(control, self._direction, one_pass=one_pass)
+        factors = step.factors + size * progress.factor_rate * self._direction
+        return step.u + size * progress.rate, step.context._replace(factors=factors)
+
+    def _attempt(
+        self, step: Step, progress: PhaseProgress, control: np.ndarray, size: float, is_last: bool
+    ) -> Step | None:
+        (u, context), push = self._predicted(step, progress, size), ControlledLoad(control, self._direction)
         if not is_last:  # a collapse takes long to converge on, and would only be refused for a smaller step
             peak = abs(self._factor(progress.peak or step))
             push = push._replace(lowest=-_COLLAPSE * peak - abs(size * progress.factor_rate))
@@ -153,8 +141,7 @@ class DisplacementControl(ABC):
                 refused = self._smooth_range(step, progress, size, predicted)[0]
                 lowest = refused - predicted - _OVERSHOOT * max(peak, abs(predicted))
                 push = push._replace(lowest=max(lowest, push.lowest), refused=refused - self._offset)
-        phase = self._phase.model_copy(update={"method": "newton"}) if is_newton else self._phase
-        return self._stepper.attempt(phase, step, u, context, push, is_last)
+        return self._stepper.attempt(self._phase, step, u, context, push, is_last)
 
     def _smooth_range(
         self, step: Step, progress: PhaseProgress, size: float, after: float
@@ -244,20 +231,22 @@ class DisplacementControl(ABC):
             return False  # a crack opens, and the sharpest snap-back was asked for too
         return bool(released > 0 and dissipated < _LEAST_DISSIPATION * released)
 
-    def _jump(
-        self, step: Step, progress: PhaseProgress, is_newton: bool = False, one_pass: bool = False
-    ) -> tuple[Step | None, PhaseProgress]:
-        """Take one large step across an unstable part of the curve, where small steps do not converge.
-
-        Newton's method is the last resort. It is slow, but gets on where BFGS circles near the tolerance.
-        """
-        fresh, nominal = self._with_elastic_rate(progress), self._nominal(progress)
-        moved = self.displacement(step)
-        for share in (_RESOLUTION, 0.05) if is_newton else (0.05, 0.25):
-            size = min(share * max(abs(moved), nominal), self._until - moved) / nominal
-            if found := self._attempt(step, fresh, self._control, size, True, is_newton, one_pass):
-                return found, self._advanced(step, fresh, found, size)._replace(size=min(size, 1.0))
-        return None, progress
+    def _relax(self, step: Step, progress: PhaseProgress) -> tuple[Step | None, PhaseProgress]:
+        """Jump across an unstable part of the curve, or else end the push."""
+        nominal, moved = self._nominal(progress), self.displacement(step)
+        fresh = self._with_elastic_rate(progress)
+        size = min(_JUMP * max(abs(moved), nominal), self._until - moved) / nominal
+        push, peak = ControlledLoad(self._control, self._direction), progress.peak or step
+        found, is_at_rest = self._stepper.relax(self._phase, step, *self._predicted(step, fresh, size), push)
+        if is_at_rest:  # a jump tells nothing of the next step, so that is predicted as elastic too
+            return found, fresh._replace(done=fresh.done + max(size, 0.1), size=min(size, 1.0))
+        # Drag only holds a collapse back, so a fall in spite of it is real.
+        has_collapsed = self._has_fallen(peak, found, self._failed)
+        if progress.failed or has_collapsed or self._has_fallen(peak, step, PASSED):
+            return None, progress.end(Ending.LOST_PAST_PEAK)
+        if progress.peak and is_exhausted(self._stepper.model, step):
+            return None, progress.end(Ending.YIELDED_AND_CRUSHED)
+        return None, progress.end(Ending.NOT_CONVERGED)
 
     def _advanced(self, step: Step, progress: PhaseProgress, found: Step, size: float) -> PhaseProgress:
         factor_rate = (self._factor(found) - self._factor(step)) / size

@@ -194,7 +194,8 @@ class PushToLoad(DisplacementControl):
         if progress.ending == Ending.REACHED_LOAD:
             return step, None, False
         peak = progress.peak or self._start
-        has_failed = bool(progress.failed) or self._has_fallen(peak, step, PASSED)
+        has_failed = bool(progress.failed) or progress.ending == Ending.LOST_PAST_PEAK
+        has_failed = has_failed or self._has_fallen(peak, step, PASSED)
         has_peak = has_failed or self._fall(step, peak) > 1 - PASSED or self._moved(step) > _PLATEAU
         return None, peak.factors if has_peak else None, has_failed
 

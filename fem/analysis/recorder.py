@@ -17,7 +17,7 @@ from fem.results.data import ResultData
 from fem.results.extremes import extremes
 from fem.results.fields import Fields
 from fem.results.history import as_columns
-from fem.results.notices import Notice
+from fem.results.notices import Ending, Notice
 from fem.results.summary import Event, Finding, Peak, PhaseResult
 
 _EVENTS = {"first_crack": findings.first_crack, "first_yield": findings.first_yield}
@@ -135,7 +135,7 @@ class Recorder:
         end.summary.with_fields(end.summary.fields, fields).peak = Peak(
             factor=factors[top],
             displacement=moved[top],
-            passed=passed,
+            passed=passed or progress.ending == Ending.LOST_PAST_PEAK,
             first_drop=_first_drop(np.array(factors[: top + 1])),
             recovered=max(factors) if progress.failed and max(factors) > factors[top] else None,
             step=numbers[top],

@@ -24,6 +24,8 @@ _SETTLED = 0.003  # the update error that ends them
 _LASTING_PASSES, _LASTING_SETTLED = 40, 0.001  # where time passes: a zone may grow slowly, and then run
 _ROUGH = 0.01  # the tolerance of all passes but the last
 _FALLEN = 0.98  # of the pushed factor at the start of a step
+# Relaxation: the first drag and that from which none is tried, as shares of the elastic stiffness.
+_DRAG, _SLIGHT_DRAG, _MOST_FAILURES = 0.03, 1e-3, 12
 _DIVERGED = 0.5  # of the model's extent: a larger displacement means divergence
 _LEAST_REFERENCE = 0.02  # an unloaded structure is judged against this share of the largest load so far
 # Prestress and shrinkage are in equilibrium with themselves. So the three norms are at least these shares of
@@ -73,7 +75,6 @@ class ControlledLoad(NamedTuple):
     direction: np.ndarray  # the load, as a factor per load case
     lowest: float = -inf  # the iterations give up if they add less than this multiple of it
     refused: float = -inf  # a step that ends under this factor will be cut, so it need not be finished
-    one_pass: bool = False  # even with a nonlocal material
 
 
 class Stepper:
@@ -122,7 +123,7 @@ class Stepper:
         `is_last` says that the step cannot be cut further, so it gets more iterations. New cracks fade as in
         a step of so many `days`, or else of its own length.
         """
-        if not self.structure.is_nonlocal or (push and push.one_pass):
+        if not self.structure.is_nonlocal:
             return self._solve(phase, start, u, context, push, is_last)
         # A nonlocal material softens by the average of the last solution. So it is solved again until that
         # settles: roughly while it still changes, and to the tolerance at the end.
@@ -148,6 +149,32 @@ class Stepper:
                 break
         return found and found._replace(iterations=self.solver.iterations - spent)
 
+    def relax(
+        self, phase: Phase, start: Step, u: np.ndarray, context: StepContext, push: ControlledLoad
+    ) -> tuple[Step, bool]:
+        """Let the structure come to rest against a viscous drag, where `attempt` finds no equilibrium.
+
+        Enough drag makes any solution converge, and each keeps its damage, as in a sudden collapse. The
+        answer is the last state, and whether it stands without drag. Only then may it be reported.
+        """
+        exact = phase.model_copy(update={"method": "newton"})  # BFGS strays where little stiffness is left
+        rough = exact.model_copy(update={"tolerance": max(phase.tolerance, _ROUGH)})
+        step, drag, failures, spent = start, _DRAG, 0, self.solver.iterations
+        while failures < _MOST_FAILURES:
+            self.solver.expire()
+            how = rough if drag > _SLIGHT_DRAG else exact
+            if (found := self._solve(how, step, u, context, push, False, drag=drag)) is None:
+                drag, failures = 4 * drag, failures + 1
+                continue
+            step, u, context = found, found.u, found.context
+            if drag <= _SLIGHT_DRAG:
+                self.solver.expire()
+                if found := self._solve(exact, step, u, context, push, False):
+                    return found._replace(iterations=self.solver.iterations - spent), True
+                failures += 1
+            drag /= 3
+        return step, False
+
     def _solve(
         self,
         phase: Phase,
@@ -157,10 +184,12 @@ class Stepper:
         push: ControlledLoad | None,
         is_last: bool,
         days: float = 0.0,
+        drag: float = 0.0,
     ) -> Step | None:
         """One pass of a step that takes so many `days`."""
         structure, free = self.structure, self.structure.free
         problem = _StepEquilibrium(self, start, context, push, phase.tolerance)
+        problem.drag, problem.origin = drag, u
         if all(a is b for a, b in zip(self._updated, (u, context, start.states), strict=False)):
             problem.first_force = self._updated[-1]
         constraint = push and Constraint(push.control[free], problem.pushed[free])
@@ -267,6 +296,10 @@ class _StepEquilibrium:
         self._totals, self._direction = model.loads.totals, push.direction if push else 0 * factors
         self._lowest = push.lowest if push else -inf
         self.first_force: np.ndarray | None = None  # at the start, if it is known
+        self.drag, self.origin = (
+            0.0,
+            start.u,
+        )  # a share of the elastic stiffness that resists a move from there
         self.pushed = self._direction @ model.loads.forces
         self._least = np.maximum(
             _LEAST_REFERENCE * np.array(start.norms),
@@ -284,10 +317,14 @@ class _StepEquilibrium:
         self.internal = (
             self._structure.force(self._u, self._context, self._states) if known is None else known
         )
-        return (self.external - self.internal)[self._structure.free]
+        unbalanced = self.external - self.internal
+        if self.drag:
+            unbalanced -= self.drag * self._structure.elastic_force((self._u - self.origin)[None])[0]
+        return unbalanced[self._structure.free]
 
     def stiffness(self, x: np.ndarray) -> np.ndarray:
-        return self._structure.stiffness(self.full(x), self._context, self._states, _FLOOR)
+        values = self._structure.stiffness(self.full(x), self._context, self._states, _FLOOR)
+        return values + self.drag * self._structure.elastic if self.drag else values
 
     def error(self, x: np.ndarray, residual: np.ndarray, correction: np.ndarray, load_factor: float) -> float:
         """The worst of three: the residual's norm, its resultant, and the work of the next correction."""

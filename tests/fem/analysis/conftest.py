@@ -1,6 +1,7 @@
 import pytest
 
 import fem
+from fem.analysis.stepper import Stepper
 
 
 @pytest.fixture(scope="session")
@@ -36,3 +37,9 @@ def cantilever(member):
         return member(**tables | changes)
 
     return build
+
+
+@pytest.fixture
+def without_relaxation(monkeypatch):
+    """For tests of a solver that gives up."""
+    monkeypatch.setattr(Stepper, "relax", lambda stepper, phase, start, *rest: (start, False))

@@ -117,6 +117,7 @@ def test_a_resumed_push_remembers_its_failure(tie_beside_a_spring, tmp_path):
     assert (peak.factor, peak.recovered) == pytest.approx((3.35, 35 * UNTIL), rel=0.01)
 
 
+@pytest.mark.usefixtures("without_relaxation")
 def test_a_push_that_cannot_go_on_after_yield_and_crushing_keeps_its_peak(cantilever, monkeypatch):
     attempt = Stepper.attempt
 

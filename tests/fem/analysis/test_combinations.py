@@ -187,6 +187,7 @@ def test_forces_add_up_by_their_factors_and_free_strains_change_nothing(pull, pr
     assert result.combinations["a"].utilisation == pytest.approx((pull + pressure) / 4.348, rel=0.01)
 
 
+@pytest.mark.usefixtures("without_relaxation")
 def test_a_search_that_stops_short_is_no_pass_and_no_capacity(monkeypatch):
     attempt = Stepper.attempt
 

@@ -41,7 +41,7 @@ def test_the_order_without_metis_gives_the_same_analysis(cantilever, monkeypatch
 def test_unloading_follows_the_secant_and_cracks_lower_the_frequency(cantilever):
     back = [{"factors": {"Q": factor}, "steps": 2, "modes": 1} for factor in (0.65, 0)]
     whole, loaded, half, empty = fem.run(cantilever({"modes": 1}, SERVICE, *back)).phases.values()
-    assert half.monitors["tip"] == pytest.approx(loaded.monitors["tip"] / 2, rel=0.02)
+    assert 0.45 < half.monitors["tip"] / loaded.monitors["tip"] < 0.5  # the bars keep their tension chord
     assert abs(empty.monitors["tip"]) < 0.01 * abs(loaded.monitors["tip"])
     stiffness_ratio = 1300 * 1000**3 / (3 * 32837 * 100**4 / 12) / abs(loaded.monitors["tip"])
     assert half.frequencies[0] / whole.frequencies[0] == pytest.approx(np.sqrt(stiffness_ratio), rel=0.1)
@@ -75,6 +75,7 @@ def test_a_bar_ruptures(cantilever):
     assert bar.kind == "ruptured" or bar.ruptures_next
 
 
+@pytest.mark.usefixtures("without_relaxation")
 def test_a_load_above_capacity_is_told_from_a_solver_that_gives_up(cantilever, pushed, monkeypatch):
     result = fem.run(cantilever({"factors": {"Q": 4}}, material=BRITTLE))
     assert result.status == "stopped_short" and result.ending.code == Ending.ABOVE_CAPACITY
@@ -183,25 +184,34 @@ def test_elastic_unloading_is_no_failure(cantilever, pushed, monkeypatch, arc_le
     monkeypatch.setattr(DisplacementControl, "_displacement_step", fails_once)
     monkeypatch.setattr(DisplacementControl, "_attempt", unloads)
     result = fem.run(cantilever(PUSH | {"arc_length": arc_length}, material=BRITTLE))
-    assert unloaded[0].factors[0] == pytest.approx(stuck[0].factors[0] / 2, rel=0.05)
+    assert 0.45 < unloaded[0].factors[0] / stuck[0].factors[0] < 0.6
     assert result.phases["p0"].peak.factor == pytest.approx(pushed.phases["p0"].peak.factor, rel=0.05)
     assert unloaded[-1].factors[0] not in result.history["factor:Q"]
 
 
-def test_a_push_gets_past_a_step_whose_further_passes_fail(cantilever, pushed, monkeypatch):
-    solve, starts, refused = Stepper._solve, [], []
+def test_relaxation_alone_follows_a_push_in_equilibrium(cantilever, pushed, monkeypatch):
+    attempt, refused = Stepper.attempt, []
 
-    def first_pass_only(self, phase, start, u, *rest):
-        if u is not start.u:
-            starts.append(start)
-        elif starts[-1] is next((each for each in starts if each.factors[0] > 0.6 * PLASTIC), None):
-            return refused.append(start)
-        return solve(self, phase, start, u, *rest)
+    def fails_later(self, phase, start, *rest):
+        return (
+            refused.append(start) if start.factors[0] > 0.6 * PLASTIC else attempt(self, phase, start, *rest)
+        )
 
-    monkeypatch.setattr(Stepper, "_solve", first_pass_only)
+    monkeypatch.setattr(Stepper, "attempt", fails_later)
     result = fem.run(cantilever(PUSH, material=BRITTLE))
     assert refused and result.status == "completed" and result.history["residual"].max() <= 1e-3
     assert result.phases["p0"].peak.factor == pytest.approx(pushed.phases["p0"].peak.factor, rel=0.05)
+
+
+def test_a_collapse_that_comes_to_no_rest_ends_the_push_at_its_peak(cantilever, monkeypatch):
+    attempt = Stepper.attempt
+    monkeypatch.setattr(
+        Stepper, "attempt", lambda s, p, start, *a: None if start.factors[0] > 1 else attempt(s, p, start, *a)
+    )
+    monkeypatch.setattr(Stepper, "relax", lambda stepper, *a: (stepper.start, False))
+    result = fem.run(cantilever(PUSH, material=BRITTLE))
+    assert result.phases["p0"].ending == Ending.LOST_PAST_PEAK and result.phases["p0"].peak.passed
+    assert result.phases["p0"].peak.factor == result.history["factor:Q"][-1] > 1
 
 
 def test_a_push_leaps_over_a_snap_back():
