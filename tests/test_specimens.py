@@ -13,7 +13,7 @@ from pytest import approx
 import fem
 from benchmarks.beams import study as beams
 from benchmarks.deep_beams.model import deep_beam
-from benchmarks.laboratory import deflection, punching
+from benchmarks.laboratory import deflection, punching, reinforced_beams
 from benchmarks.panels import study as panels
 from benchmarks.slab import study as slab
 from benchmarks.study import Options, pushed_peak
@@ -30,10 +30,10 @@ def test_a_beam_that_crushes_and_a_slender_one_without_stirrups(tmp_path):
 def test_a_slab_on_its_corners(tmp_path):
     """That of McNeice (1967) carried 7.54, 9.03, 9.94 and 10.83 kN at 2, 3, 4 and 5 mm."""
     found = [row.computed for row in slab.run(Options(tmp_path, coarse=True))]
-    assert found[2:] == approx([6.31, 6.64, 7.38, 8.16], rel=DRIFT)
+    assert found[2:] == approx([6.92, 7.88, 8.89, 9.63], rel=DRIFT)
 
 
-@pytest.mark.parametrize(("name", "pinned"), [("PV20", 4.68), ("PV13", 1.469)])
+@pytest.mark.parametrize(("name", "pinned"), [("PV20", 4.42), ("PV13", 1.469)])
 def test_a_panel_in_shear_with_the_default_tensile_strength(name, pinned):
     """PV20 and PV13 of Vecchio and Collins (1986) carried 4.26 and 2.01 MPa."""
     given = dict(zip(panels.KEYS, panels.PANELS[name][0], strict=True))
@@ -47,21 +47,42 @@ def test_a_deep_beam():
     sizes = dict(h=500, d=444, b=140, a=375, w_tp=150, w_bp=150)
     steel = dict(rho=0.026, fy=530, rho_v=0.0038, fyv=250, rho_h=0.0082, fyh=511)
     case = deep_beam(8, **sizes, **steel, fck=30.7, V=335.5)
-    assert pushed_peak(fem.run(case)) == approx(470.2, rel=DRIFT)
+    assert pushed_peak(fem.run(case)) == approx(492.7, rel=DRIFT)
+
+
+def test_a_deep_beam_that_collapses_at_once():
+    """1-500/1.00 of Tan and others carried 570 kN. Only relaxation finds equilibrium after its peak."""
+    sizes = dict(h=500, d=444, b=140, a=500, w_tp=250, w_bp=250)
+    case = deep_beam(8, **sizes, rho=0.026, fy=520, rho_v=0, fyv=0, rho_h=0, fyh=0, fck=37, V=570)
+    assert pushed_peak(fem.run(case)) == approx(508, rel=DRIFT)
+
+
+def test_a_large_beam_with_few_stirrups():
+    """YB2000/6 of Yoshida (2000) carried 526.5 kN. Its bars would yield at 705 kN."""
+    sizes = dict(b_mm=300, h_mm=2000, d_mm=1890, a_mm=5405, As_mm2=4196, s_mm=1350)
+    row = sizes | dict(fy_MPa=508, fc_MPa=34.5, rho_w_fyw_MPa=0.33, fyw_MPa=None, V_kN=526.5)
+    assert pushed_peak(fem.run(reinforced_beams.beam(row, 1, {}))) == approx(537, rel=DRIFT)
+
+
+def test_a_beam_goes_on_when_its_stirrups_yield_at_the_diagonal_crack():
+    """AW5 of Lubell (2006) carried 900 kN. The model's load falls by a tenth at 630 kN."""
+    sizes = dict(b_mm=1170, h_mm=590, d_mm=511, a_mm=1850, As_mm2=9984, s_mm=300)
+    row = sizes | dict(fy_MPa=465, fc_MPa=34.8, rho_w_fyw_MPa=0.355, fyw_MPa=None, V_kN=900)
+    assert pushed_peak(fem.run(reinforced_beams.beam(row, 1, {}))) == approx(1010, rel=DRIFT)
 
 
 def test_the_deflection_of_a_cracked_strip():
     """H/D of Washa deflected by 7.1 mm as it was loaded."""
     sizes = dict(b_mm=305, h_mm=77, d_mm=58.7, L_mm=2290, As_mm2=143, As2_mm2=None, d2_mm=None)
     case = deflection.beam(sizes | dict(fc_MPa=23.3, Md_Nm=1009, Mq_Nm=None), 1, {})
-    assert fem.run(case).phases["service"].monitors["middle"] == approx(-5.875, rel=DRIFT)
+    assert fem.run(case).phases["service"].monitors["middle"] == approx(-4.095, rel=DRIFT)
 
 
 def test_a_punched_slab():
-    """S1.1 of Tolf, from the table of Siburg (2014), carried 216 kN. The model ends at its first cone."""
+    """S1.1 of Tolf, from the table of Siburg (2014), carried 216 kN."""
     sizes = dict(array_size_mm=1190, h_mm=120, d_mm=100, column_shape="C", c1_mm=125)
     row = sizes | dict(author="Tolf", rho_pct=0.8, fc_MPa=28.2, dg_mm=16, fy_MPa=706)
-    assert pushed_peak(fem.run(punching._round_model(row, 1.6, {}))) == approx(81.96, rel=DRIFT)
+    assert pushed_peak(fem.run(punching._round_model(row, 1.6, {}))) == approx(157.0, rel=DRIFT)
 
 
 def test_a_squat_wall():

@@ -33,7 +33,7 @@ def _read(path: Path, is_lasting: bool = False) -> tuple[list[LabTest], Counter[
             r[column],
             lasting_by_hand(r) if is_lasting else by_hand(r),
             r["h_mm"],
-            partial(lasting_beam if is_lasting else beam, r),
+            partial(lasting_beam if is_lasting else aged_beam, r),
         )
         for r in rows
     ]
@@ -112,6 +112,12 @@ def lasting_beam(row: dict[str, Any], scale: float, concrete: dict[str, Any]) ->
     return beam(row, scale, given | concrete).model_copy(update=dict(phases=phases))
 
 
+def aged_beam(row: dict[str, Any], scale: float, concrete: dict[str, Any]) -> fem.Case:
+    """The same, up to the end of its loading."""
+    case = lasting_beam(row, scale, concrete)
+    return case.model_copy(update=dict(phases=case.phases[:-1]))
+
+
 def lasting_by_hand(row: dict[str, Any]) -> float:
     """EN 1992-1-1 7.4.3 with an effective modulus and β = 0.5, and with the curvature of Eq. 7.21."""
     b, h, loaded, end, fcm = row["b_mm"], row["h_mm"], row["t_load_days"], row["t_days"], _at_28_days(row)
@@ -145,11 +151,9 @@ def lasting_by_hand(row: dict[str, Any]) -> float:
 
 def _since_loading(summary: dict[str, Any]) -> float:
     """The gauges were set just before loading."""
-    unloaded, service = (summary["phases"][name]["monitors"]["middle"] for name in ("unloaded", "service"))
-    return unloaded - service
+    unloaded, *_, last = (each["monitors"]["middle"] for each in summary["phases"].values())
+    return unloaded - last
 
 
 LONG_TERM = Family("deflections.csv", partial(_read, is_lasting=True), _since_loading, 24)
-DEFLECTION = Family(
-    "deflections.csv", _read, lambda summary: -summary["phases"]["service"]["monitors"]["middle"], 24
-)
+DEFLECTION = Family("deflections.csv", _read, _since_loading, 24)

@@ -15,6 +15,9 @@ from fem.design.strengths import LEVELS, weakened
 from fem.results.summary import Peak
 
 _OVERRATED = 25  # tests of a family, for the formats other than the global factor
+_ALPHA_BETA = (
+    0.32 * 3.8
+)  # the sensitivity factor of a variable that does not lead, times the reliability index
 
 
 def design_rows(cases: list[fem.Case], means: list[dict[str, Any]], measured: np.ndarray) -> Iterator[Row]:
@@ -34,6 +37,12 @@ def design_rows(cases: list[fem.Case], means: list[dict[str, Any]], measured: np
         yield Row(f"{label}: mean", np.nanmean(ratio))
         yield Row(f"{label}: least", np.nanmin(ratio))
         yield Row(f"{label}: under 1", np.sum(ratio < 1), limits=(0, len(cases) / 500))
+
+
+def needed_model_factor(ratios: np.ndarray) -> float:
+    """From test over model, taken as lognormal."""
+    logs = np.log(ratios)
+    return float(np.exp(_ALPHA_BETA * np.nanstd(logs) - np.nanmean(logs)))
 
 
 def shear_limit(summary: dict[str, Any]) -> float:

@@ -18,6 +18,7 @@ from benchmarks.laboratory.family import Family, read_rows, screen, spread
 from benchmarks.laboratory.punching import materials_of, net_of, span_of
 from benchmarks.laboratory.reinforced_beams import beam
 from benchmarks.laboratory.shear import DEEP, SLENDER
+from benchmarks.laboratory.tetrahedra import on_simplices
 from benchmarks.study import Options, Row
 
 _DIVISIONS = 5  # over a beam's depth; a coarse mesh is the stronger one
@@ -61,7 +62,7 @@ def run(options: Options, words: list[str]) -> list[Row]:
         tests = spread(tests, _QUICK) if options.coarse else tests
         if "triangles" in words:
             tests = [
-                t._replace(model=lambda folder, t=t: on_triangles(t.model(folder), folder)) for t in tests
+                t._replace(model=lambda folder, t=t: on_simplices(t.model(folder), folder)) for t in tests
             ]
         own = np.array(list(_ratios(tests, options.out / f"design-basis-{path.name}")))
         figures = {f"dropped for {rule}": count for rule, count in dropped.items()} | {"tests": len(own)}
@@ -105,18 +106,6 @@ def _ratios(tests: list[Tested], out: Path) -> Iterator[float]:
 def _beams(family: Family, path: Path) -> Screened:
     tests, dropped = family.read(path)
     return [Tested(t.name, t.measured, lambda _, t=t: t.model(8 / _DIVISIONS, {})) for t in tests], dropped
-
-
-def on_triangles(case: fem.Case, scratch: Path) -> fem.Case:
-    """The same plane model of boxes, on about as many nodes."""
-    lines = ['SetFactory("OpenCASCADE");', f"Mesh.MeshSizeMax = {1.2 * np.max(case.mesh.size)};"]
-    for number, ((x, y), (right, top)) in enumerate((part.box for part in case.parts), 1):
-        lines.append(f"Rectangle({number}) = {{{x}, {y}, 0, {right - x}, {top - y}}};")
-    lines.append("Coherence;")
-    lines += [f'Physical Surface("{part.name}") = {{{number}}};' for number, part in enumerate(case.parts, 1)]
-    (path := scratch / "triangles.geo").write_text("\n".join(lines) + "\n")
-    parts = [part.model_copy(update={"box": None, "group": part.name}) for part in case.parts]
-    return case.model_copy(update={"mesh": fem.Mesh(file=str(path)), "parts": parts})
 
 
 def _stirrup_beams(path: Path) -> Screened:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import fem
 
 
@@ -36,6 +38,12 @@ def analyse(cases: list[fem.Case]) -> list[dict[str, Any]]:
 
 def capacity(summary: dict[str, Any]) -> float:
     return summary["phases"]["failure"]["peak"]["factor"]
+
+
+def deflection_under(load: float, loads: np.ndarray, deflections: np.ndarray) -> float:
+    """Where a curve first reaches that load."""
+    after = int(np.argmax(loads >= load))
+    return float(np.interp(load, loads[after - 1 : after + 1], deflections[after - 1 : after + 1]))
 
 
 def read_rows(path: Path) -> list[dict[str, Any]]:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 import fem
-from benchmarks.laboratory import design_basis
+from benchmarks.laboratory import curves, design_basis, tetrahedra
 from benchmarks.laboratory.deflection import DEFLECTION, LONG_TERM
-from benchmarks.laboratory.design import design_rows, shear_limit
+from benchmarks.laboratory.design import design_rows, needed_model_factor, shear_limit
 from benchmarks.laboratory.family import Family, LabTest, analyse, spread
 from benchmarks.laboratory.load_phases import load_phase_rows
 from benchmarks.laboratory.punching import AXISYMMETRIC, PUNCHING, SHELL_PUNCHING
@@ -37,7 +37,7 @@ _SWITCHES = ("held-out", "both", "finer", "nudged", "design", "load-phases")
 _USAGE = (
     "Give the folder of the tables, then any of: "
     f"{', '.join([*FAMILIES, *_SWITCHES])}, and keys of the concrete such as Gf=0.07. "
-    "Or give design-basis and the paths of tables"
+    "Or give design-basis and the paths of tables, curves and the path of theirs, or tetrahedra"
 )
 
 
@@ -46,6 +46,10 @@ def run(options: Options) -> list[Row]:
         raise SystemExit(_USAGE)
     if options.arguments[0] == "design-basis":
         return design_basis.run(options, options.arguments[1:])
+    if options.arguments == ["tetrahedra"]:
+        return tetrahedra.run(options)
+    if options.arguments[0] == "curves" and len(options.arguments) == 2:
+        return list(curves.rows(Path(options.arguments[1])))
     folder, *words = options.arguments
     if any("=" not in word and word not in (*FAMILIES, *_SWITCHES) for word in words):
         raise SystemExit(_USAGE)
@@ -77,21 +81,23 @@ def _family(
     cases = [test.model(1, concrete) for test in tests]
     summaries = analyse(cases)
     model, measured = _predict(family, summaries), np.array([test.measured for test in tests])
-    _save(options.out / f"laboratory-{name}.csv", tests, model)
+    is_strength = family not in (DEFLECTION, LONG_TERM)
+    found = [
+        each["phases"]["failure"]["peak"].get("mode") if is_strength and value > 0 else None
+        for each, value in zip(summaries, model, strict=True)
+    ]
+    _save(options.out / f"laboratory-{name}.csv", tests, model, found)
     ratio, by_hand = measured / model, measured / [test.ec2 for test in tests]
     yield Row("tests", len(tests))
     yield Row("without a result", np.isnan(model).sum(), limits=(0, 0))
     yield Row("test / EC2, mean", by_hand.mean())
     yield Row("test / EC2, CoV", _variation(by_hand))
-    yield Row(
-        "test / model, mean", np.nanmean(ratio), limits=(0.9, 1.1) if family is LONG_TERM else (0.95, 1.15)
-    )
-    yield Row(
-        "test / model, CoV",
-        _variation(ratio),
-        limits=(0, 0.15 if family is DEEP else round(_variation(by_hand), 3)),
-    )
+    yield Row("test / model, mean", np.nanmean(ratio), limits=(0.95, 1.15) if is_strength else (0.9, 1.1))
+    yield Row("test / model, CoV", _variation(ratio), limits=(0, round(_variation(by_hand), 3)))
     yield Row("test / model, least", np.nanmin(ratio))
+    if is_strength:
+        yield Row("test / model, share under 0.75", np.mean(ratio < 0.75), limits=(0, 0.02))
+        yield Row("model factor that it needs", needed_model_factor(ratio))
     if family is SHELL_PUNCHING:
         yield Row("test / design limit, least", np.min(measured / list(map(shear_limit, summaries))))
     if "finer" in words:
@@ -106,9 +112,9 @@ def _family(
         nudged = _predict(family, analyse([_stronger(case) for case in cases]))
         yield Row("0.1% more fc: share within 2%", np.mean(abs(nudged / model - 1) < 0.02), limits=(0.98, 1))
         yield Row("0.1% more fc: largest change", np.nanmax(abs(nudged / model - 1)))
-    if "load-phases" in words and family not in (DEFLECTION, LONG_TERM):
+    if "load-phases" in words and is_strength:
         yield from load_phase_rows(cases, model)
-    if "design" in words and family not in (DEFLECTION, LONG_TERM):
+    if "design" in words and is_strength:
         yield from design_rows(cases, summaries, measured)
 
 
@@ -130,8 +136,11 @@ def _variation(ratio: np.ndarray) -> float:
     return float(np.nanstd(ratio) / np.nanmean(ratio))
 
 
-def _save(path: Path, tests: list[LabTest], model: np.ndarray) -> None:
+def _save(path: Path, tests: list[LabTest], model: np.ndarray, modes: list[str | None]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", newline="", encoding="utf-8") as file:
-        lines = [[t.name, t.depth, t.measured, t.ec2, found] for t, found in zip(tests, model, strict=True)]
-        csv.writer(file).writerows([["specimen", "depth", "test", "ec2", "model"], *lines])
+        lines = [
+            [t.name, t.depth, t.measured, t.ec2, *found]
+            for t, *found in zip(tests, model, modes, strict=True)
+        ]
+        csv.writer(file).writerows([["specimen", "depth", "test", "ec2", "model", "mode"], *lines])

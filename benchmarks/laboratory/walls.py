@@ -22,6 +22,7 @@ def _read(path: Path) -> tuple[list[LabTest], Counter[str]]:
         "a web under 60 mm": lambda r: r["tw_mm"] < 60,
         "steel without a strength": lambda r: any(r[f"rho_{k}"] and not r[f"fy{k}_MPa"] for k in _STEEL),
         "a load above 1.3 times the bending strength": lambda r: r["V_kN"] > 1.3 * r["calc_V_bending_kN"],
+        "a load under 0.6 times EC2's": lambda r: r["V_kN"] < 0.6 * _by_hand(r),
     }
     rows, dropped = screen(read_rows(path), rules)
     chosen = []
@@ -33,13 +34,17 @@ def _read(path: Path) -> tuple[list[LabTest], Counter[str]]:
             f"{r['ref']} {r['nr']:g}",
             is_development(r["ref"]),
             r["V_kN"],
-            min(r["calc_V_bending_kN"], r["calc_V_shear_kN"]),
+            _by_hand(r),
             r["Lw_mm"],
             partial(wall, r),
         )
         for r in chosen
     ]
     return tests, dropped
+
+
+def _by_hand(row: dict[str, Any]) -> float:
+    return min(row["calc_V_bending_kN"], row["calc_V_shear_kN"])
 
 
 def wall(row: dict[str, Any], scale: float, concrete: dict[str, Any]) -> fem.Case:

@@ -1,9 +1,12 @@
-"""The four families on made-up tables."""
+"""The families on made-up tables."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
+import fem
 from benchmarks.laboratory import study
+from benchmarks.laboratory.design import needed_model_factor
 from benchmarks.laboratory.family import is_development, spread
 from benchmarks.study import Options
 from fem.api.run import prepare
@@ -16,14 +19,30 @@ nr,b_mm,a_mm,d_mm,As_mm2,fc_MPa,V_test_kN
 40,200,900,300,1200,38,90
 """,
     "deflections.csv": """\
-ref,beam,b_mm,h_mm,As_mm2,d_mm,As2_mm2,d2_mm,fc_MPa,L_mm,Md_Nm,Mq_Nm,Kq,a_initial_mm,M_over_Mcr
-A,1,1000,200,10,100,,,38,4000,5000,5000,0.107,0.7,1
-A,weak,1000,200,1000,165,,,12,4000,5000,,,1,2
+ref,beam,b_mm,h_mm,As_mm2,d_mm,As2_mm2,d2_mm,fc_MPa,L_mm,Md_Nm,Mq_Nm,Kq,a_initial_mm,M_over_Mcr,t_fc_days,RH_pct,t_load_days,t_days
+A,1,1000,200,10,100,,,38,4000,5000,5000,0.107,0.7,1,28,60,28,100
+A,weak,1000,200,1000,165,,,12,4000,5000,,,1,2,28,60,28,100
 """,
     "punching.csv": """\
 specimen,author,array_shape,array_size_mm,h_mm,d_mm,column_shape,c1_mm,rho_pct,fc_MPa,dg_mm,fy_MPa,V_test_kN
 1,A,C,2400,240,200,C,250,1,27,,500,700
 2,A,R,2400,240,200,C,250,1,27,,500,700
+""",
+    "stirrup_beams.csv": """\
+ref,specimen,b_mm,h_mm,d_mm,a_mm,As_mm2,fy_MPa,fc_MPa,rho_w_fyw_MPa,fyw_MPa,s_mm,V_kN,calc_V_shear_kN,\
+calc_V_bending_kN
+Yoshida,1,200,350,300,900,1200,550,38,0.5,,150,150,70,190
+,yielded,200,350,300,900,600,550,38,0.5,,150,150,70,100
+""",
+    "control_beams.csv": """\
+nr,b_mm,h_mm,d_mm,a_mm,As_mm2,fy_MPa,rho_w,fyw_MPa,fc_MPa,dg_mm,mode,V_kN,calc_V_bending_kN,calc_V_shear_kN
+1,200,300,260,900,400,500,0.003,500,40,16,bending,60,55,170
+""",
+    "squat_walls.csv": """\
+nr,ref,Hw_mm,Lw_mm,tw_mm,be_length_mm,be_width_mm,fc_MPa,fyh_MPa,fyv_MPa,fyb_MPa,rho_h,rho_v,rho_b,N_kN,V_kN,\
+calc_V_bending_kN,calc_V_shear_kN
+1,A,2000,1000,100,100,200,40,500,500,500,0.006,0,0.02,100,120,110,400
+2,A,2000,1000,100,100,200,40,500,500,500,0.006,0,0.02,100,50,110,400
 """,
 }
 
@@ -67,6 +86,32 @@ def test_a_round_slab_has_that_ratio_radially_and_in_its_hoops(folder):
     bars = prepare(test.model(2, {})).geometry.bars
     volumes = [bars.area[own] @ bars.length[own] for own in (bars.is_hoop, ~bars.is_hoop)]
     assert volumes == approx([0.01 * 200 * 3.14159 * 1260**2] * 2, rel=1e-4)
+
+
+def test_a_beam_has_the_stirrups_of_its_row(folder):
+    (test,), dropped = study.FAMILIES["stirrups"].read(folder / "stirrup_beams.csv")
+    bars = prepare(test.model(2, {})).geometry.bars
+    assert dropped.total() == 1 and test.development and test.ec2 == 70
+    assert bars.area[bars.owner == 1] == approx(0.5 / 500 * 200 * 150)
+
+
+@pytest.mark.parametrize(
+    ("family", "by_hand"),
+    [
+        ("bending", 200 * (260 - 200e3 / (2 * 200 * 40)) / 900),
+        (
+            "walls",
+            (200 * (950 - 19) + 100 * (500 - 19)) / 2000,
+        ),  # its tie and its axial load, about the strut
+    ],
+)
+def test_a_member_that_yields_carries_its_plastic_load(folder, family, by_hand):
+    (test,), _ = study.FAMILIES[family].read(folder / study.FAMILIES[family].table)
+    assert fem.run(test.model(2, {})).phases["failure"].peak.factor == approx(by_hand, rel=0.08)
+
+
+def test_the_model_factor_grows_with_the_scatter():
+    assert needed_model_factor(np.exp([-0.1, 0.1]) * 1.05) == approx(np.exp(0.32 * 3.8 * 0.1) / 1.05)
 
 
 def test_a_quick_subset_spans_the_list():

@@ -2,7 +2,7 @@ import pytest
 
 import fem
 from benchmarks.deep_beams.model import deep_beam
-from benchmarks.laboratory.design_basis import on_triangles
+from benchmarks.laboratory.tetrahedra import on_simplices
 
 # H41A1 of Oh and Shin (2001), which failed in shear at 398 kN.
 SIZES = dict(h=560, d=500, b=120, a=250, w_tp=130, w_bp=130)
@@ -14,6 +14,6 @@ def test_a_crack_that_locks_in_triangles_keeps_the_model_factor_of_shear(tmp_pat
     changes = dict(phases=[], combinations=[fem.Combination(name="test", factors={"V": 398})])
     case = deep_beam(5, **H41A1).model_copy(update=changes)
     regular, irregular = (
-        fem.run(each).combinations["test"].utilisation for each in (case, on_triangles(case, tmp_path))
+        fem.run(each).combinations["test"].utilisation for each in (case, on_simplices(case, tmp_path))
     )
     assert 1 < irregular == pytest.approx(regular, rel=0.05)
