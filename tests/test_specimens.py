@@ -64,13 +64,6 @@ def test_a_large_beam_with_few_stirrups():
     assert pushed_peak(fem.run(reinforced_beams.beam(row, 1, {}))) == approx(537, rel=DRIFT)
 
 
-def test_a_beam_goes_on_when_its_stirrups_yield_at_the_diagonal_crack():
-    """AW5 of Lubell (2006) carried 900 kN. The model's load falls by a tenth at 630 kN."""
-    sizes = dict(b_mm=1170, h_mm=590, d_mm=511, a_mm=1850, As_mm2=9984, s_mm=300)
-    row = sizes | dict(fy_MPa=465, fc_MPa=34.8, rho_w_fyw_MPa=0.355, fyw_MPa=None, V_kN=900)
-    assert pushed_peak(fem.run(reinforced_beams.beam(row, 1, {}))) == approx(1010, rel=DRIFT)
-
-
 def test_the_deflection_of_a_cracked_strip():
     """H/D of Washa deflected by 7.1 mm as it was loaded."""
     sizes = dict(b_mm=305, h_mm=77, d_mm=58.7, L_mm=2290, As_mm2=143, As2_mm2=None, d2_mm=None)

@@ -14,8 +14,6 @@ _UNLOADED = 0.35  # of the largest strain at the peak: bars that are left with l
 _COLLAPSED = 0.1  # of the load at the peak
 _SLIPPING = 0.15  # of the internal work
 _STRETCHED = 2e-4  # a strain at which bars work: the concrete around them has cracked
-_CROSSED = 0.005  # of the steel in the cracks: a direction with less holds nothing. The least links have more
-_MAIN = 0.5  # of the force in the strongest direction of steel
 _OLD = 0.5  # the share of ft that a crack had lost
 
 
@@ -64,30 +62,7 @@ def yields_or_slips(model: Model, step: Step) -> np.ndarray:
 
 def bars_take_over(model: Model, peak: Step, step: Step) -> bool:
     """Whether the load fell from `peak` only because cracks opened across bars that can carry more."""
-    return not _main_steel_has_yielded(model, peak, step) and bars_hold_cracks(model, peak, step)
-
-
-def _main_steel_has_yielded(model: Model, peak: Step, step: Step) -> bool:
-    """Light links yield as soon as a diagonal crack forms, and the member still carries more."""
-    if not (yielded := plastic_strain(model, step) != 0).any():
-        return False
-    assert model.steel
-    stress = model.steel.respond(
-        peak.u, peak.context, model.structure.state_of(model.steel, peak.before)
-    ).stress
-    tangents = in_space(model.geometry.bars.tangent)
-    main = main_directions(tangents, np.abs(stress) * model.steel.weight)
-    return bool((share_along(tangents[yielded], main) > 0.5).any())
-
-
-def main_directions(tangents: np.ndarray, forces: np.ndarray) -> np.ndarray:
-    """As columns: those in which the steel works most. `forces` are times the length that they act on."""
-    amounts, directions = np.linalg.eigh((tangents.T * forces) @ tangents)
-    return directions[:, amounts > _MAIN * amounts[-1]]
-
-
-def share_along(vectors: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    return ((vectors @ directions) ** 2).sum(axis=-1)
+    return not plastic_strain(model, step).any() and bars_hold_cracks(model, peak, step)
 
 
 def bars_hold_cracks(model: Model, peak: Step, step: Step) -> bool:
@@ -116,10 +91,9 @@ def bars_hold_cracks(model: Model, peak: Step, step: Step) -> bool:
     # The bars that these cracks cross count, or all if none yet; a slight slope is no direction of theirs.
     crossed = np.bincount(model.geometry.element, growth)[bars.element]
     crossed = model.steel.weight * (crossed if crossed.any() else 1.0)
-    sets = [each[0] for each in bars.parallel_sets() if crossed[each].sum() > _CROSSED * crossed.sum()]
-    tangent = in_space(bars.tangent)[sets]
-    amounts, directions = np.linalg.eigh(tangent.T @ tangent)
-    held = share_along(np.concatenate(normals), directions[:, amounts > 0.02 * amounts[-1]])
+    tangent = in_space(bars.tangent)
+    amounts, directions = np.linalg.eigh((tangent.T * crossed) @ tangent)
+    held = ((np.concatenate(normals) @ directions[:, amounts > 0.02 * amounts[-1]]) ** 2).sum(axis=1)
     return bool(growth @ held > growth @ np.concatenate(needed))
 
 

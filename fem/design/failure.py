@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.analysis import observe
-from fem.analysis.damage import is_slipping, main_directions, share_along, yielded_in_tension, yields_or_slips
+from fem.analysis.damage import is_slipping, yielded_in_tension, yields_or_slips
 from fem.analysis.displacement_control import PASSED
 from fem.analysis.recorder import PhaseEnd
 from fem.model.geometry.integration_points import BarPoints, Geometry, in_space
@@ -23,6 +23,7 @@ _BUCKLES = 0.5  # the second-order effect from which a falling load is put down 
 _RIVAL = 0.5  # of the widest crack's width: a narrower one is never dominant
 _PART = 0.25  # of a crack's width: where it is narrower, it has ended
 _PEAK_STRAIN = 0.002  # of concrete, roughly: turns `crushing` into a strain
+_MAIN = 0.5  # of the force in the strongest direction of steel
 _SQUARE, _ALONG = 0.75, 0.07  # cos² from a crack's normal to the main steel: under 30°, and over 75°
 
 
@@ -118,12 +119,12 @@ def mode_shown(
         return "crushing" if crushes else "shear" if later and later.crack_width.any() else None
     bars = geometry.bars
     main = _main_directions(geometry, fields, crack)
-    is_main = share_along(in_space(bars.tangent), main) > 0.5
+    is_main = _share_along(in_space(bars.tangent), main) > 0.5
     if _yield_governs(bars, fields.bar_stress * bars.area * crack.elements[bars.element], yielded & is_main):
         return "bending"
     if later is None:
         return None
-    across = share_along(in_space(fields.crack_normal[crack.point]), main)
+    across = _share_along(in_space(fields.crack_normal[crack.point]), main)
     is_diagonal = _ALONG < across < _SQUARE and fields.cracking[crack.point] >= LOCALISED
     return "crushing" if crushes and not is_diagonal else "shear"
 
@@ -133,7 +134,7 @@ def yielding_main_steel(geometry: Geometry, fields: Fields, yielded: np.ndarray)
     if not (crack := dominant_crack(geometry, fields, None)):
         return np.zeros_like(yielded)
     bars = geometry.bars
-    is_main = share_along(in_space(bars.tangent), _main_directions(geometry, fields, crack)) > 0.5
+    is_main = _share_along(in_space(bars.tangent), _main_directions(geometry, fields, crack)) > 0.5
     found = yielded & is_main
     return np.isin(bars.line, bars.line[found]) | (is_main & np.isin(bars.owner, bars.owner[found]))
 
@@ -170,7 +171,13 @@ def _main_directions(geometry: Geometry, fields: Fields, crack: DominantCrack) -
     """As columns. Compression counts too, or the hoops of a column would be its main steel."""
     bars = geometry.bars
     forces = np.abs(fields.bar_stress) * bars.area * bars.length * _within_reach(geometry, crack)
-    return main_directions(in_space(bars.tangent), forces)
+    tangents = in_space(bars.tangent)
+    amounts, directions = np.linalg.eigh((tangents.T * forces) @ tangents)
+    return directions[:, amounts > _MAIN * amounts[-1]]
+
+
+def _share_along(vectors: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    return ((vectors @ directions) ** 2).sum(axis=-1)
 
 
 def _yield_governs(bars: BarPoints, force: np.ndarray, yielded: np.ndarray) -> bool:
