@@ -22,7 +22,7 @@ from materials.principal import Tensor, Vector, add_outer, dyad, either, product
 # A real shear crack gathers the opening that the local model shares among several bands. This constant is
 # calibrated: see docs/theory.md. The nonlocal model works out that width, and needs none.
 _WIDTH_FACTOR = 4.0
-_SPREAD = 0.2  # of the member's depth: narrower bands share one crack. Calibrated on slender beams
+_SPREAD = 0.1  # of the member's depth: narrower bands share one crack. Calibrated on halved meshes
 _CLAMPED = 0.8  # the share of `largest_shear` that a crack reaches under a strut. Calibrated: few stirrups
 _BOTH_WAYS = 4.0  # steel counts in full up to this many times the least crack spacing. By judgement
 _NONE = (0.0, 0.0, 0.0)

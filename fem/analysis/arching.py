@@ -9,6 +9,7 @@ from fem.model.model import Model
 _FAILED, _FAILED_ARCH = 0.9, 0.8  # calibrated on the development part of the laboratory tests
 _STEEP = 3**0.5  # the cotangent of 30°: about a clear span of 2 d, as in EN 1992-1-1 6.2.2(6)
 _LEVEL = 10.0  # the cotangent that stands for any flatter line; by judgement
+_ALONG = 0.7  # the cosine of 45°, the flattest slope of a link
 _SAMPLES = 1000  # of the loaded nodes, and of the held ones; by judgement
 
 
@@ -32,6 +33,13 @@ def has_direct_strut(model: Model, load: np.ndarray) -> bool:
     run, rise = cdist(across[loaded], across[held]), np.abs(nodes[loaded, axis, None] - nodes[held, axis])
     cotangent = np.minimum((run / np.maximum(rise, 1e-9)).min(axis=1), _LEVEL)
     return bool(np.average(cotangent, weights=np.abs(forces[loaded, axis])) < _STEEP)
+
+
+def is_slender_with_links(model: Model, load: np.ndarray) -> bool:
+    """Whether there is no direct strut, but steel that runs the way of the load."""
+    axis = int(np.abs(model.body.dofs.nodal(load)).sum(axis=0).argmax())
+    has_links = (np.abs(model.geometry.bars.tangent[:, axis]) > _ALONG).any()
+    return bool(has_links) and not has_direct_strut(model, load)
 
 
 def _sample(mask: np.ndarray) -> np.ndarray:

@@ -10,13 +10,14 @@ from fem.analysis.phase_progress import MAX_UPDATE_ERROR, PhaseProgress
 from fem.analysis.stepper import Step, Stepper
 from fem.case import Phase
 from fem.case.time import ages
+from fem.model.core.component import StepContext
 from fem.results.notices import Ending
 from solvers.stepping import cut_until_accepted, next_size
 
 # These steer the steps, and are by trial.
 _SMALLEST = 1 / 256  # of the phase, or an eighth of a step if that is less
 _FIRST_DAYS = 2.0  # the time over which steps stay about equal
-_JUMPS = 0.5, 1.5, 4.0  # steps in time
+_JUMP = 0.5  # steps in time
 
 
 class LoadControl:
@@ -41,14 +42,16 @@ class LoadControl:
         per_step = (last - first) / phase.steps
         rate = per_step @ self._stepper.shapes if progress.rate is None else progress.rate
 
+        def context_after(size: float) -> StepContext:
+            left = self._left(phase.steps - progress.done - size, per_step.any())
+            age = self._last_age - left / phase.steps * (self._last_age - self._first_age)
+            return step.context._replace(factors=last - left * per_step, age=age)
+
         def attempt(
             size: float, is_last: bool, u: np.ndarray | None = None, how: Phase = phase
         ) -> Step | None:
-            left = self._left(phase.steps - progress.done - size, per_step.any())
-            age = self._last_age - left / phase.steps * (self._last_age - self._first_age)
-            context = step.context._replace(factors=last - left * per_step, age=age)
             u = step.u + size * rate if u is None else u
-            return self._stepper.attempt(how, step, u, context, None, is_last)
+            return self._stepper.attempt(how, step, u, context_after(size), None, is_last)
 
         tried = min(progress.size, floor(progress.done) + 1 - progress.done)
         smallest = min(_SMALLEST * phase.steps, 1 / 8)
@@ -70,9 +73,9 @@ class LoadControl:
             found = attempt(size, True, step.u, phase.model_copy(update={"method": "newton"}))
         if found is None and self._last_age > self._first_age:
             # One awkward point can block every small step to a certain age, and no push can pass time.
-            for size in (min(each, phase.steps - progress.done) for each in _JUMPS):
-                if found := attempt(size, True, step.u):
-                    break
+            size = min(_JUMP, phase.steps - progress.done)
+            relaxed, is_at_rest = self._stepper.relax(phase, step, step.u, context_after(size), None)
+            found = relaxed if is_at_rest else None
         if found is not None:
             found, capacity = self._overload.confirm(step, found)
         else:

@@ -150,7 +150,7 @@ class Stepper:
         return found and found._replace(iterations=self.solver.iterations - spent)
 
     def relax(
-        self, phase: Phase, start: Step, u: np.ndarray, context: StepContext, push: ControlledLoad
+        self, phase: Phase, start: Step, u: np.ndarray, context: StepContext, push: ControlledLoad | None
     ) -> tuple[Step, bool]:
         """Let the structure come to rest against a viscous drag, where `attempt` finds no equilibrium.
 
@@ -160,16 +160,17 @@ class Stepper:
         exact = phase.model_copy(update={"method": "newton"})  # BFGS strays where little stiffness is left
         rough = exact.model_copy(update={"tolerance": max(phase.tolerance, _ROUGH)})
         step, drag, failures, spent = start, _DRAG, 0, self.solver.iterations
+        days = context.age - start.context.age
         while failures < _MOST_FAILURES:
             self.solver.expire()
             how = rough if drag > _SLIGHT_DRAG else exact
-            if (found := self._solve(how, step, u, context, push, False, drag=drag)) is None:
+            if (found := self._solve(how, step, u, context, push, False, days, drag)) is None:
                 drag, failures = 4 * drag, failures + 1
                 continue
             step, u, context = found, found.u, found.context
             if drag <= _SLIGHT_DRAG:
                 self.solver.expire()
-                if found := self._solve(exact, step, u, context, push, False):
+                if found := self._solve(exact, step, u, context, push, False, days):
                     return found._replace(iterations=self.solver.iterations - spent), True
                 failures += 1
             drag /= 3

@@ -25,6 +25,7 @@ _PART = 0.25  # of a crack's width: where it is narrower, it has ended
 _PEAK_STRAIN = 0.002  # of concrete, roughly: turns `crushing` into a strain
 _MAIN = 0.5  # of the force in the strongest direction of steel
 _SQUARE, _ALONG = 0.75, 0.07  # cos² from a crack's normal to the main steel: under 30°, and over 75°
+_FLATTEST = 0.01  # likewise, 84°
 
 
 class DominantCrack(NamedTuple):
@@ -122,9 +123,11 @@ def mode_shown(
     is_main = _share_along(in_space(bars.tangent), main) > 0.5
     if _yield_governs(bars, fields.bar_stress * bars.area * crack.elements[bars.element], yielded & is_main):
         return "bending"
+    across = _share_along(in_space(fields.crack_normal[crack.point]), main)
+    if (yielded & ~is_main & crack.elements[bars.element]).any() and _FLATTEST < across < _SQUARE:
+        return "shear"  # links yield at a diagonal crack, which turns very flat before anything crushes
     if later is None:
         return None
-    across = _share_along(in_space(fields.crack_normal[crack.point]), main)
     is_diagonal = _ALONG < across < _SQUARE and fields.cracking[crack.point] >= LOCALISED
     return "crushing" if crushes and not is_diagonal else "shear"
 

@@ -9,7 +9,7 @@ from fem.results.summary import FailureMode, Peak, Resistance
 from materials.grades import MEAN_YIELD
 
 _GLOBAL_FACTOR = 1.2  # Model Code 2010, 7.11.3
-_BENDING_FACTOR, _SHEAR_FACTOR = 1.06, 1.3  # docs/theory.md derives them
+_BENDING_FACTOR, _SHEAR_FACTOR, _LINKS_FACTOR = 1.06, 1.3, 1.5  # docs/theory.md derives them
 _ALPHA_BETA = 0.8 * 3.8  # the resistance's sensitivity factor times the reliability index
 # The least variation of a resistance, since two peaks can lie close together by chance. That of concrete is
 # fc's, 0.15, times its exponent in the tensile strength. That of steel follows from its mean.
@@ -18,12 +18,12 @@ _OF_CONCRETE = "shear", "crushing", None
 _MODES: dict[str, FailureMode] = {"bending": "bending", "buckling": "buckling"}  # by the kind of check
 
 
-def model_factor(method: str, mode: FailureMode | None) -> float:
+def model_factor(method: str, mode: FailureMode | None, has_links: bool = False) -> float:
     """gamma_Rd, the allowance for the model's uncertainty. Partial factors hold that of bending already.
 
     A peak that shows no mode may be followed by any, so it gets the factor of shear.
     """
-    factor = _SHEAR_FACTOR if mode in ("shear", None) else _BENDING_FACTOR
+    factor = (_LINKS_FACTOR if has_links else _SHEAR_FACTOR) if mode in ("shear", None) else _BENDING_FACTOR
     return factor / _BENDING_FACTOR if method == "partial" else factor
 
 
@@ -33,16 +33,21 @@ def needs_mean(method: str) -> bool:
 
 
 def design_resistance(
-    method: str, lower: Peak, mean: Peak | None, others: float = 0.0, is_covered: bool = False
+    method: str,
+    lower: Peak,
+    mean: Peak | None,
+    others: float = 0.0,
+    is_covered: bool = False,
+    has_links: bool = False,
 ) -> Resistance:
     """From the peaks of the weakened case and of the mean one, for a push and for a combination alike.
 
     `others` are the loads that stood before, as a factor. `is_covered`: the code's checks stand for the
-    failure, and they hold the margin for shear themselves.
+    failure, and they hold the margin for shear themselves. `has_links`: it is a slender member with links.
     """
 
     def factor_of(*peaks: Peak) -> float:
-        return max(model_factor(method, "bending" if is_covered else each.mode) for each in peaks)
+        return max(model_factor(method, "bending" if is_covered else each.mode, has_links) for each in peaks)
 
     start, factor, rest = lower, factor_of(lower), _GLOBAL_FACTOR if method == "global" else 1.0
     if needs_mean(method):

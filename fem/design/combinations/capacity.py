@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.analysis.arching import has_direct_strut
+from fem.analysis.arching import has_direct_strut, is_slender_with_links
 from fem.analysis.damage import is_slipping, yields_or_slips
 from fem.case import Case, Concrete
 from fem.design import thrust
@@ -208,7 +208,16 @@ class Capacity:
         if mean:
             share = (factor + self._others) / (self.run.peak.factor + self._others)
             mean = mean.model_copy(update={"factor": self._times(mean.factor, share)})
-        return design_resistance(self._basis.safety, lower, mean, self._others, self._is_covered(failed))
+        return design_resistance(
+            self._basis.safety, lower, mean, self._others, self._is_covered(failed), self._has_links
+        )
+
+    @cached_property
+    def _has_links(self) -> bool:
+        """In a design, the code's checks stand for the shear of such a member."""
+        model = self.run.model
+        load = model.loads.forces[model.case.load_cases.index(self.run.phase.push or "")]
+        return not self._basis.is_design and is_slender_with_links(model, load)
 
     def _is_covered(self, failed: CombinationAnalysis | None) -> bool:
         if not (failed and self._basis.is_design):
@@ -217,7 +226,7 @@ class Capacity:
         return not self._details.any() or bool(place and self._covers(place.at))
 
     def _has_punched(self, run: CombinationAnalysis) -> bool:
-        """Solids punch at as little as half of a test's load, so in a design the code's check decides."""
+        """Solids punch at about three quarters of a test's load, so in a design the code's check decides."""
         if not (
             self._basis.is_design and run.peak and run.peak.mode == "shear" and run.search and run.search.peak
         ):
@@ -333,7 +342,9 @@ class Capacity:
             return None
         if self._has_punched(other):
             return None
-        found = design_resistance(method, peak, other.peak, self._others, self._is_covered(other))
+        found = design_resistance(
+            method, peak, other.peak, self._others, self._is_covered(other), self._has_links
+        )
         return Bound(found, other, None, (notice("mean_governs", mean=other.peak.factor),))
 
 

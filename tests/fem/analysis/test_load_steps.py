@@ -57,3 +57,22 @@ def test_an_imposed_displacement_stops_there_too(pushed, steps):
     result = fem.run(beam(dict(factors=dict(V=1), steps=steps), load=dict(displacement=dict(y=-7))))
     assert capacity_in(result) < 1
     assert result.ending.figures["force"] == pytest.approx(1000 * pushed, rel=0.1)
+
+
+@pytest.mark.parametrize(("ratio", "by_hand"), [(0.0003, 109), (0.0009, 140), (0.0015, 170)])
+def test_an_assessment_gives_few_links_no_more_than_the_general_method(ratio, by_hand):
+    """In kN, by Model Code 2010's level III in the form of CSA A23.3, with design strengths."""
+    bars = [(50, 25, 4), (460, 12, 2)]
+    case = fem.Case(
+        materials=dict(c=fem.Concrete(grade="C30/37"), s=fem.Steel(grade="B500B")),
+        mesh=dict(size=100),
+        parts=[dict(material="c", box=[[0, 0], [1900, 500]], thickness=250)],
+        bars=[dict(material="s", points=[[0, y], [1900, y]], diameter=d, count=n) for y, d, n in bars],
+        grids=[dict(material="s", y=dict(ratio=ratio, diameter=8))],
+        supports=[dict(at=dict(x=[150, 350], y=0), fix=["y"], spread=True), dict(at=dict(x=1900), fix=["x"])],
+        loads=[dict(case="V", at=dict(x=[1500, 1700], y=500), force=[0, -1000])],
+        code=dict(basis="assessment", anchorage=False),
+        combinations=[dict(name="uls", factors=dict(V=by_hand))],
+    )
+    found = fem.run(case).combinations["uls"]
+    assert found.governs == "shear" and 0.95 < found.utilisation < 1.7

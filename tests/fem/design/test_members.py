@@ -82,7 +82,8 @@ def test_links_take_the_shear_force_at_d_and_an_assessment_only_shows_that():
     by_hand = 100 * (2500 - 550) / (area(2, 8) / 250 * 405 * FYD * 2.5)
     assert (own["shear"].clause, found.governs, found.verdict.status) == ("6.2.3", "shear", "fail")
     assert found.utilisation == approx(by_hand, rel=0.005)
-    own, found = checks(**half_beam(100, **weak, code={"basis": "assessment"}))
+    weak["grids"] = [links(330)]  # so few that the concrete's share outweighs the model factor
+    own, found = checks(**half_beam(72, **weak, code={"basis": "assessment"}))
     assert own["shear"].status == "fail" and not own["shear"].decides and found.verdict.status == "pass"
 
 
