@@ -22,7 +22,7 @@ _ZONE_PASSES, _ITERATIONS_PER_PASS = 4, 4
 _PASSES = 12  # of a step with a nonlocal material
 _SETTLED = 0.003  # the update error that ends them
 _LASTING_PASSES, _LASTING_SETTLED = 40, 0.001  # where time passes: a zone may grow slowly, and then run
-_ROUGH = 0.01  # the tolerance of all passes but the last
+_ROUGH = 0.01  # the tolerance of all passes but the last, at the most
 _FALLEN = 0.98  # of the pushed factor at the start of a step
 # Relaxation: the first drag and that from which none is tried, as shares of the elastic stiffness.
 _DRAG, _SLIGHT_DRAG, _MOST_FAILURES = 0.03, 1e-3, 12
@@ -66,6 +66,12 @@ def locked_off(step: Step) -> Step:
     """The same state as the start of a phase: tendons that have been stressed now move with the concrete."""
     applied = tuple(sorted({*step.context.applied, *np.flatnonzero(step.factors).tolist()}))
     return step._replace(context=step.context._replace(applied=applied), before=step.states)
+
+
+def _roughly(phase: Phase) -> Phase:
+    """Rough passes leave damage too, so a tight tolerance must tighten them."""
+    rough = max(phase.tolerance, min(10 * phase.tolerance, _ROUGH))
+    return phase.model_copy(update={"tolerance": rough})
 
 
 class ControlledLoad(NamedTuple):
@@ -127,7 +133,7 @@ class Stepper:
             return self._solve(phase, start, u, context, push, is_last)
         # A nonlocal material softens by the average of the last solution. So it is solved again until that
         # settles: roughly while it still changes, and to the tolerance at the end.
-        rough = phase.model_copy(update={"tolerance": max(phase.tolerance, _ROUGH)})
+        rough = _roughly(phase)
         spent = self.solver.iterations
         # Creep takes iterations even where nothing cracks, and then one solution is enough.
         is_creeping = bool(context.age) and not push and not self.structure.is_cracked(start.states)
@@ -158,7 +164,7 @@ class Stepper:
         answer is the last state, and whether it stands without drag. Only then may it be reported.
         """
         exact = phase.model_copy(update={"method": "newton"})  # BFGS strays where little stiffness is left
-        rough = exact.model_copy(update={"tolerance": max(phase.tolerance, _ROUGH)})
+        rough = _roughly(exact)
         step, drag, failures, spent = start, _DRAG, 0, self.solver.iterations
         days = context.age - start.context.age
         while failures < _MOST_FAILURES:
