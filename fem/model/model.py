@@ -44,6 +44,7 @@ class Model:
         case: Case,
         mesh: ElementMesh | None = None,
         ageing: Callable[[Body], dict[str, Ageing]] = ageing_of,
+        has_chord: bool = True,
     ) -> None:
         self.case, self._problems = case, list[str]()
         self.body = body = Body(case, mesh or build_mesh(case))
@@ -77,7 +78,7 @@ class Model:
         self.supports, self.loads = supports, loads
         slopes = bar_slopes(body, bars)
         self.steel = build_steel(body, bars, slopes, slips, supports.fixed) if len(bars.area) else None
-        if self.steel:
+        if self.steel and has_chord:
             self.steel.chord = tension_chord(body, bars, self.steel.law, solids, effects, self.ageing)
         self.bonds, self.slip_rows = slips.bonds(), slips.values()
         fixed = supports.fixed.copy()

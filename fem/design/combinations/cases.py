@@ -54,9 +54,8 @@ def ultimate_model(case: Case, mesh: ElementMesh) -> Model:
 
     The tension chord is left out, since no resistance may rest on the concrete's tension.
     """
-    model = Model(case, mesh)
+    model = Model(case, mesh, has_chord=False)
     if model.steel:
-        model.steel.chord = None
         spread = np.maximum(_GAUGE / model.geometry.bars.length * (model.steel.law.hardening == 0), 1)
         model.steel.law = replace(model.steel.law, eu=spread * model.steel.law.eu)
     return model
