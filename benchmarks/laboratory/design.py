@@ -15,9 +15,8 @@ from fem.design.strengths import LEVELS, weakened
 from fem.results.summary import Peak
 
 _OVERRATED = 25  # tests of a family, for the formats other than the global factor
-_ALPHA_BETA = (
-    0.32 * 3.8
-)  # the sensitivity factor of a variable that does not lead, times the reliability index
+# The sensitivity factor of a variable that does not lead, times the reliability index.
+_ALPHA_BETA = 0.32 * 3.8
 
 
 def design_rows(cases: list[fem.Case], means: list[dict[str, Any]], measured: np.ndarray) -> Iterator[Row]:

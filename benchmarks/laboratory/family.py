@@ -78,6 +78,12 @@ def is_development(authors: str) -> bool:
     return zlib.crc32(surname.encode()) % 2 == 1
 
 
+def pick_per_part(rows: list[dict[str, Any]], authors: str, count: int) -> list[dict[str, Any]]:
+    """So many rows of each part, evenly through the list. `authors` is the column that names the series."""
+    parts = ([row for row in rows if is_development(row[authors]) == part] for part in (True, False))
+    return [row for part in parts for row in spread(part, count)]
+
+
 def spread(items: list[Any], count: int) -> list[Any]:
     """So many of them, evenly through the list."""
     count = min(count, len(items))

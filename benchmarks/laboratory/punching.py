@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import fem
-from benchmarks.laboratory.family import Family, LabTest, capacity, is_development, read_rows, screen, spread
+from benchmarks.laboratory.family import (
+    Family,
+    LabTest,
+    capacity,
+    is_development,
+    pick_per_part,
+    read_rows,
+    screen,
+)
 from fem.codes import ec2
 
 _LAYERS, _ROUND_LAYERS = 4, 8
@@ -23,12 +31,9 @@ def _read(path: Path, kind: str = "solid") -> tuple[list[LabTest], Counter[str]]
         "supports within 2.5 d of the column": lambda r: span_of(r) - r["c1_mm"] < 5 * r["d_mm"],
     }
     rows, dropped = screen(read_rows(path), rules)
-    chosen = []
-    for part in True, False:
-        own = [row for row in rows if is_development(row["author"]) == part]
-        # Ordered by depth, then steel, then strength, so that an even pick covers all three.
-        own.sort(key=lambda r: (sum(r["d_mm"] > d for d in (100, 150, 220)), r["rho_pct"] > 1.1, r["fc_MPa"]))
-        chosen += spread(own, _PER_PART)
+    # Ordered by depth, then steel, then strength, so that an even pick covers all three.
+    rows.sort(key=lambda r: (sum(r["d_mm"] > d for d in (100, 150, 220)), r["rho_pct"] > 1.1, r["fc_MPa"]))
+    chosen = pick_per_part(rows, "author", _PER_PART)
     dropped["not being picked"] = len(rows) - len(chosen)
     if kind == "round":
         dropped["being square"] = sum(r["array_shape"] != "C" for r in chosen)

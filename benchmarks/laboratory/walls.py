@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import fem
-from benchmarks.laboratory.family import Family, LabTest, capacity, is_development, read_rows, screen, spread
+from benchmarks.laboratory.family import (
+    Family,
+    LabTest,
+    capacity,
+    is_development,
+    pick_per_part,
+    read_rows,
+    screen,
+)
 
 _DIVISIONS = 8  # over the lesser of its height and its length
 _PER_PART = 50
@@ -25,9 +33,7 @@ def _read(path: Path) -> tuple[list[LabTest], Counter[str]]:
         "a load under 0.6 times EC2's": lambda r: r["V_kN"] < 0.6 * _by_hand(r),
     }
     rows, dropped = screen(read_rows(path), rules)
-    chosen = []
-    for part in True, False:
-        chosen += spread([row for row in rows if is_development(row["ref"]) == part], _PER_PART)
+    chosen = pick_per_part(rows, "ref", _PER_PART)
     dropped["not being picked"] = len(rows) - len(chosen)
     tests = [
         LabTest(

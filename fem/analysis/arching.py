@@ -21,7 +21,7 @@ def failed_share(model: Model, load: np.ndarray) -> float:
 def has_direct_strut(model: Model, load: np.ndarray) -> bool:
     """Whether straight lines from a load's forces to the supports are steep, on average."""
     forces, nodes = model.body.dofs.nodal(load), model.body.mesh.nodes
-    axis = int(np.abs(forces).sum(axis=0).argmax())
+    axis = _main_axis(forces)
     is_moved = model.body.dofs.nodal(np.abs(model.supports.prescribed).sum(axis=0) * load)[:, axis] != 0
     loaded, held = (
         _sample(forces[:, axis] != 0),
@@ -37,9 +37,13 @@ def has_direct_strut(model: Model, load: np.ndarray) -> bool:
 
 def is_slender_with_links(model: Model, load: np.ndarray) -> bool:
     """Whether there is no direct strut, but steel that runs the way of the load."""
-    axis = int(np.abs(model.body.dofs.nodal(load)).sum(axis=0).argmax())
+    axis = _main_axis(model.body.dofs.nodal(load))
     has_links = (np.abs(model.geometry.bars.tangent[:, axis]) > _ALONG).any()
     return bool(has_links) and not has_direct_strut(model, load)
+
+
+def _main_axis(forces: np.ndarray) -> int:
+    return int(np.abs(forces).sum(axis=0).argmax())
 
 
 def _sample(mask: np.ndarray) -> np.ndarray:

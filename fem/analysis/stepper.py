@@ -195,8 +195,7 @@ class Stepper:
     ) -> Step | None:
         """One pass of a step that takes so many `days`."""
         structure, free = self.structure, self.structure.free
-        problem = _StepEquilibrium(self, start, context, push, phase.tolerance)
-        problem.drag, problem.origin = drag, u
+        problem = _StepEquilibrium(self, start, context, push, phase.tolerance, drag, u)
         if all(a is b for a, b in zip(self._updated, (u, context, start.states), strict=False)):
             problem.first_force = self._updated[-1]
         constraint = push and Constraint(push.control[free], problem.pushed[free])
@@ -293,7 +292,10 @@ class _StepEquilibrium:
         context: StepContext,
         push: ControlledLoad | None,
         tolerance: float,
+        drag: float,
+        origin: np.ndarray,
     ) -> None:
+        """`drag` is the share of the elastic stiffness that resists a move from `origin`."""
         model, factors = stepper.model, context.factors
         self._structure, self._states, self._context = model.structure, start.states, context
         self._tolerance, self._reach = tolerance, _DIVERGED * model.body.mesh.extent
@@ -303,10 +305,7 @@ class _StepEquilibrium:
         self._totals, self._direction = model.loads.totals, push.direction if push else 0 * factors
         self._lowest = push.lowest if push else -inf
         self.first_force: np.ndarray | None = None  # at the start, if it is known
-        self.drag, self.origin = (
-            0.0,
-            start.u,
-        )  # a share of the elastic stiffness that resists a move from there
+        self._drag, self._origin = drag, origin
         self.pushed = self._direction @ model.loads.forces
         self._least = np.maximum(
             _LEAST_REFERENCE * np.array(start.norms),
@@ -325,13 +324,13 @@ class _StepEquilibrium:
             self._structure.force(self._u, self._context, self._states) if known is None else known
         )
         unbalanced = self.external - self.internal
-        if self.drag:
-            unbalanced -= self.drag * self._structure.elastic_force((self._u - self.origin)[None])[0]
+        if self._drag:
+            unbalanced -= self._drag * self._structure.elastic_force((self._u - self._origin)[None])[0]
         return unbalanced[self._structure.free]
 
     def stiffness(self, x: np.ndarray) -> np.ndarray:
         values = self._structure.stiffness(self.full(x), self._context, self._states, _FLOOR)
-        return values + self.drag * self._structure.elastic if self.drag else values
+        return values + self._drag * self._structure.elastic if self._drag else values
 
     def error(self, x: np.ndarray, residual: np.ndarray, correction: np.ndarray, load_factor: float) -> float:
         """The worst of three: the residual's norm, its resultant, and the work of the next correction."""
