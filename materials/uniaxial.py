@@ -143,7 +143,7 @@ class SpringLaw:
     """Linear. A spring that is `compression_only` lets go when its strain is positive."""
 
     modulus: np.ndarray
-    compression_only: bool
+    compression_only: bool | np.ndarray
 
     def __call__(self, strain: np.ndarray, state: np.ndarray) -> UniaxialResponse:
         slope = np.where(self.compression_only & (strain > 0), 0.0, self.modulus)

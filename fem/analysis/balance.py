@@ -23,8 +23,8 @@ def imbalance(model: Model, step: Step) -> float:
     """The largest resultant over the largest loads so far. Moments count over the model's extent."""
     body, dofs, structure = model.body, model.body.dofs, model.structure
     forces = np.where(model.supports.fixed, step.internal, step.factors @ model.loads.forces)
-    for spring in model.supports.springs:
-        forces -= spring.force(step.u, step.context, structure.state_of(spring, step.before))
+    if springs := model.supports.springs:
+        forces -= springs.force(step.u, step.context, structure.state_of(springs, step.before))
     arms = body.mesh.as_drawn.nodes - body.mesh.nodes.mean(axis=0)
     if model.case.analysis.is_second_order:
         arms = arms + dofs.nodal(step.u + model.imperfection)

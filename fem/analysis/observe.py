@@ -99,12 +99,15 @@ def reaction_moments(model: Model, step: Step) -> dict[str, list[float]] | None:
 
 
 def nodal_reactions(model: Model, step: Step) -> Iterator[tuple[str, np.ndarray]]:
-    structure, unbalanced = model.structure, _unbalanced(model, step)
+    structure, unbalanced, springs = model.structure, _unbalanced(model, step), model.supports.springs
+    if springs:
+        state = structure.state_of(springs, step.before)
+        pulls = springs.weight * springs.respond(step.u, step.context, state).stress
     for name, reaction in model.supports.reactions.items():
         force = np.zeros(structure.size)
         force[reaction.dofs] = unbalanced[reaction.dofs]
-        for spring in reaction.springs:
-            force -= spring.force(step.u, step.context, structure.state_of(spring, step.before))
+        if springs:
+            force -= springs.nodal_forces(step.u, pulls * (model.supports.spring_names == name))
         yield name, force
 
 

@@ -122,7 +122,7 @@ def linear_states(
 def _is_linear(model: Model) -> bool:
     case = model.case
     yields = any(isinstance(case.materials[part.material], Steel) for part in case.parts)
-    return not (yields or case.joints or any(each.law.compression_only for each in model.supports.springs))
+    return not (yields or case.joints or model.supports.can_lift)
 
 
 def _independent(table: np.ndarray) -> tuple[list[int], np.ndarray]:

@@ -117,7 +117,7 @@ class Model:
         others: list[Component] = [
             *([self.steel] if self.steel else []),
             *(bond.points for bond in self.bonds),
-            *supports.springs,
+            *([supports.springs] if supports.springs else []),
             *self.element_springs,
             *self.joints,
             *(end for solid in solids if assumed for end in plane_ends(solid, assumed)),

@@ -173,8 +173,9 @@ class CrackedAnalysis:
         self.prestress = np.zeros(len(bars.area))
         # The code's crack formulas take a construction joint for whole concrete.
         joints = [each.held() if each.table.surface else each for each in model.joints]
+        springs = [*filter(None, [model.supports.springs]), *model.element_springs, *joints]
         if model.steel is None:
-            return [*model.supports.springs, *model.element_springs, *joints]
+            return springs
         shrinkage = np.array([imposed_strains(model.case, part, 0.0, True) for part in model.case.parts])
         imposed = np.column_stack([shrinkage, actions.shrinkage])[model.body.parts[bars.element]]
         if model.steel.imposed is not None:
@@ -194,7 +195,7 @@ class CrackedAnalysis:
             self.prestress[points] = (fields.bar_stress - modulus * strain)[points]
         rigid = SpringLaw(np.array(_RIGID_BOND), False)
         bonds = [UniaxialPoints(bond.points.rows, bond.points.weight, rigid) for bond in model.bonds]
-        return [steel, *bonds, *model.supports.springs, *model.element_springs, *joints]
+        return [steel, *bonds, *springs]
 
     def _uncracked_structure(self) -> Structure:
         solids = list(self._solids)

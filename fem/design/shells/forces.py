@@ -113,8 +113,7 @@ class CutForces:
         return Forces(*np.tensordot(factors, self._elastic, 1))
 
     def has_lifted(self, u: np.ndarray) -> bool:
-        springs = self._model.supports.springs
-        return any((each.rows @ u > 0).any() for each in springs if each.law.compression_only)
+        return self._model.supports.lifted_share(u) > 0
 
     def prestress(self, step: Step) -> Forces:
         """The share of those that the tendons cause."""

@@ -11,11 +11,9 @@ from fem.model.core.component import Component, StepContext
 from fem.model.core.dofs import Dofs, incidence
 from fem.model.core.kernels import Matrix
 from fem.model.core.threads import both, thread_count
-from fem.model.core.uniaxial_points import UniaxialPoints
 from fem.model.solids.crack_average import CrackAverage
 from fem.model.solids.solid import Solid
 from materials.jit import cache_kernels
-from materials.uniaxial import SpringLaw
 from solvers import fronts, supernodes
 from solvers.linear import Factorisation
 
@@ -52,28 +50,10 @@ class Structure:
         return next(state for own, state in zip(self.components, states, strict=True) if own is component)
 
     def force(self, u: np.ndarray, context: StepContext, states: States) -> np.ndarray:
-        total, (merged, springs) = np.zeros(self.size), ([], None) if context.locked else self._springs
-        for index, (component, state) in enumerate(zip(self.components, states, strict=True)):
-            if index not in merged:
-                total += component.force(u, context, state)
-            elif springs and index == merged[0]:
-                total += springs.force(u, context, state)
+        total = np.zeros(self.size)
+        for component, state in zip(self.components, states, strict=True):
+            total += component.force(u, context, state)
         return total
-
-    @cached_property
-    def _springs(self) -> tuple[list[int], UniaxialPoints | None]:
-        """The single springs as one. A floor on columns has dozens, whose calls would cost half its time."""
-        found = {
-            index: each
-            for index, each in enumerate(self.components)
-            if type(each) is UniaxialPoints and isinstance(each.law, SpringLaw) and len(each.weight) == 1
-            if not each.law.compression_only and each.imposed is None
-        }
-        if len(found) < 2:
-            return [], None
-        rows = vstack([each.rows for each in found.values()], "csr")
-        weights, moduli = np.array([(it.weight[0], it.law.modulus.item()) for it in found.values()]).T
-        return list(found), UniaxialPoints(rows, weights, SpringLaw(moduli, False))
 
     def force_within(
         self, elements: np.ndarray, u: np.ndarray, context: StepContext, states: States

@@ -24,8 +24,8 @@ def check_held(body: Body, supports: Supports, ties: Ties | None = None) -> None
     piece = label_linked(first, second, len(drawn.nodes))
     rigid = [motion for motion in range(6) if all(motion in each.rigid_motions for each in body.blocks)]
     motions = _rigid_motions(body, piece, rigid)
-    holds = [motions[np.flatnonzero(supports.fixed)], *(each.rows @ motions for each in supports.springs)]
-    rows = vstack([*holds, *([ties.rows @ motions] if ties else [])])
+    springs = [each.rows @ motions for each in (supports.springs, ties) if each]
+    rows = vstack([motions[np.flatnonzero(supports.fixed)], *springs])
     values, vectors = np.linalg.eigh((rows.T @ rows).toarray())
     if not (free := vectors[:, values <= 1e-13 * max(values[-1], 1.0)]).size:
         return

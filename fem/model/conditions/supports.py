@@ -1,6 +1,6 @@
 """What holds the body: fixed and prescribed unknowns, springs, and spread supports."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,11 +25,10 @@ _CONTACT_STIFFNESS = 30  # likewise, per element, for rigid contact; by trial: m
 
 @dataclass
 class Reaction:
-    """The fixed unknowns and the springs whose forces make up one named reaction."""
+    """The fixed unknowns whose forces make up one named reaction, with the springs of that name."""
 
     dofs: np.ndarray
     centre: np.ndarray  # of its place
-    springs: list[UniaxialPoints] = field(default_factory=list)
 
 
 class Hold(NamedTuple):
@@ -60,7 +59,11 @@ class Supports:
         self.reactions: dict[str, Reaction] = {}
         self.holds: list[list[Hold]] = []  # of each support
         self.moved: list[str] = []  # the reactions that are displacement loads
+        self._springs: list[tuple[str, UniaxialPoints[SpringLaw]]] = []
         build_each(self._add_support, body.case.supports)
+        # One component: a floor on columns has dozens of springs, whose calls would cost half its time.
+        self.springs = _joined([each for _, each in self._springs]) if self._springs else None
+        self.spring_names = np.array([name for name, each in self._springs for _ in each.weight], str)
         on_axis = np.flatnonzero(nodes_on_axis(body.case, body.mesh))
         self.held[on_axis, 0] = self.fixed[body.dofs.translations[on_axis, 0]] = True
         supported = self.fixed.copy()
@@ -69,8 +72,13 @@ class Supports:
         self.held = self.held[body.dofs.anchors]
 
     @property
-    def springs(self) -> list[UniaxialPoints]:
-        return [spring for reaction in self.reactions.values() for spring in reaction.springs]
+    def can_lift(self) -> bool:
+        return any(each.law.compression_only for _, each in self._springs)
+
+    def lifted_share(self, u: np.ndarray) -> float:
+        """The largest share of a support's points that have lifted off."""
+        lifting = [each for _, each in self._springs if each.law.compression_only]
+        return max((float(np.mean(each.rows @ u > 0)) for each in lifting), default=0.0)
 
     def _add_support(self, index: int, support: Support) -> None:
         key = f"supports[{index}]"
@@ -109,7 +117,8 @@ class Supports:
                 fixed.append(AXES.index(name))
         self.held[others] |= np.isin(range(self._body.dim), fixed)
         dofs = self._body.dofs.at_nodes[np.r_[place.nodes, others]][:, fixed].ravel()
-        self.reactions[support.name] = Reaction(self._fix(dofs), self._centre(place), springs)
+        self.reactions[support.name] = Reaction(self._fix(dofs), self._centre(place))
+        self._springs += [(support.name, each) for each in springs]
 
     def _of_other_kinds(self, key: str, place: Samples, support: Support) -> np.ndarray:
         """The nodes in its box that the place lacks, as the feet of columns beside the edge of a wall."""
@@ -249,3 +258,14 @@ def _springs(rows: csr_array, weights: np.ndarray, law: SpringLaw, spread: bool)
     if spread:
         rows, weights = csr_array((weights @ rows / weights.sum())[None]), weights.sum(keepdims=True)
     return UniaxialPoints(rows, weights, law)
+
+
+def _joined(springs: list[UniaxialPoints[SpringLaw]]) -> UniaxialPoints[SpringLaw]:
+    counts = [len(each.weight) for each in springs]
+    law = SpringLaw(
+        np.repeat([each.law.modulus for each in springs], counts),
+        np.repeat([each.law.compression_only for each in springs], counts),
+    )
+    return UniaxialPoints(
+        vstack([each.rows for each in springs], "csr"), np.hstack([each.weight for each in springs]), law
+    )

@@ -93,9 +93,8 @@ def _births(erected: Erected, points: UniaxialPoints, of_unknowns: np.ndarray) -
     np.maximum.at(found, entries.row[is_used], of_unknowns[entries.col[is_used]])
     if (elements := points.needed_elements()) is not None:
         found = np.maximum(found, stage.element_births[elements].max(axis=1))
-    for name, reaction in model.supports.reactions.items():
-        if any(each is points for each in reaction.springs):
-            found = np.maximum(found, stage.support_births[name])
+    if points is model.supports.springs:
+        found = np.maximum(found, [stage.support_births[name] for name in model.supports.spring_names])
     return found
 
 

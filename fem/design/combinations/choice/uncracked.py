@@ -78,8 +78,7 @@ class Uncracked:
 
     def lifted_share(self, step: Step) -> float:
         """Of the supports that can lift off."""
-        springs = [each for each in self.model.supports.springs if each.law.compression_only]
-        return max((float(np.mean(each.rows @ step.u > 0)) for each in springs), default=0.0)
+        return self.model.supports.lifted_share(step.u)
 
     def is_covered(self) -> bool:
         """Whether the code's checks stand for every failure under the loads so far."""
