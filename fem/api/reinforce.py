@@ -1,6 +1,7 @@
 """From an outline and its loads to verified reinforcement."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +14,20 @@ from fem.case import Case
 from fem.case.actions import as_given
 from fem.case.designed import designed_text
 from fem.case.source import Source
-from fem.design.reinforcing.designers import KINDS
+from fem.design.linear_forces import LinearForces
+from fem.design.reinforcing.designer import Designer
+from fem.design.reinforcing.members.designer import MemberDesigner
 from fem.design.reinforcing.rounds import Rounds
-from fem.design.reinforcing.sizes import with_required_steel
+from fem.design.reinforcing.slabs.designer import SlabDesigner
+from fem.design.reinforcing.walls.designer import WallDesigner
 from fem.errors import CaseError
 from fem.results.data import ResultData
-from fem.results.design import DesignResult, DesignRound
+from fem.results.design import DesignRound
 from fem.results.design_folder import DesignFolder
 from fem.results.files import DESIGNED
+
+# Each gives no steel for a case without its kind of element.
+KINDS: list[Callable[[ResultData, LinearForces], Designer]] = [SlabDesigner, WallDesigner, MemberDesigner]
 
 
 def reinforce(
@@ -54,8 +61,9 @@ def reinforced(
     if resume and output is None:
         raise CaseError("resume: needs the folder of the design to continue. Give output.")
     case = as_given(case)
-    demand, plan = required(with_required_steel(case))
-    rounds = Rounds([kind(demand, plan) for kind in KINDS])
+    demand, forces = required(case)
+    rounds = Rounds([kind(demand, forces) for kind in KINDS])
+    del forces  # it holds factorisations
     folder = None if output is None else DesignFolder(output, case)
     for done in folder.begin(resume) if folder else []:
         rounds.add(done)
@@ -67,7 +75,7 @@ def reinforced(
             break
         if folder:
             folder.end_round(rounds.done)
-    result.design = DesignResult(rounds=rounds.done, cures=rounds.cures)
+    result.design = rounds.result()
     result.required_steel = result.required_steel or _on_mesh_of(result, demand).required_steel
     return as_result(result)
 
@@ -77,7 +85,7 @@ def _on_mesh_of(result: ResultData, demand: ResultData) -> ResultData:
     assert result.geometry and demand.geometry
     if np.array_equal(result.geometry.mesh.nodes, demand.geometry.mesh.nodes):
         return demand
-    return required(with_required_steel(as_given(result.case)))[0]
+    return required(as_given(result.case))[0]
 
 
 def _verified(

@@ -6,18 +6,57 @@ from typing import Any
 
 import numpy as np
 
+from fem.analysis.analysis import Analysis
+from fem.analysis.checkpoint import Arrays, from_arrays, has_same_laws, stage_of
+from fem.analysis.construction import Construction
 from fem.case import Case, Concrete
 from fem.case.stages import is_staged
 from fem.case.time import ages
+from fem.design.judge import Judge
+from fem.design.runs import stepper_of
+from fem.design.slenderness.variants import assumes_alike
+from fem.design.stages.history import judged
 from fem.errors import CaseError
 from fem.model.materials.laws import used_values
+from fem.model.model import Model
 from fem.results.data import ResultData
+from fem.results.folder import RunFolder
 from fem.results.migrations import with_defaults
 from fem.results.notices import Notice, notice
 from fem.results.summary import MaterialValue
 from meshes.mesh import ElementMesh
 
 Values = Mapping[str, Mapping[str, MaterialValue]]  # by material and key
+
+
+def resumed(
+    structure: Model | Construction,
+    result: ResultData,
+    folder: RunFolder | None,
+    checkpoint: tuple[ResultData, Arrays],
+) -> Analysis | None:
+    """None if the phases have to run again."""
+    (stored, arrays), stage, stages = checkpoint, None, None
+    case, earlier = result.case, stored.case.phases
+    if isinstance(structure, Construction):
+        (stage, model), stages = structure.erected(stage_of(arrays)), judged(structure)
+        own = structure.plan.phases_in(stage.number)
+        case = stage.case.model_copy(update={"phases": own})
+        earlier = [each for each in own if each.name in {it.name for it in earlier}]
+    else:
+        model = structure
+    if not assumes_alike(case, model, earlier):
+        return None
+    state = from_arrays(arrays, stepper := stepper_of(model), stage)
+    if not has_same_laws(state.step, model.structure):
+        if stored.version != result.version:  # it built the model otherwise
+            return None
+        raise CaseError(
+            "materials: a law gives other stresses than it did at the checkpoint, so the run cannot "
+            "resume. Undo the change to the law, or run without resuming."
+        )
+    judge = stages.observer(stepper) if stages else Judge(stepper, result.basis)
+    return Analysis(stepper, judge, _continued(result, stored), folder, state, stages=stages)
 
 
 def with_stored_values(case: Case, stored: Values) -> Case:
@@ -50,7 +89,7 @@ def can_continue(fresh: ResultData, stored: ResultData) -> bool:
     return is_alike and fresh.basis.annex == stored.basis.annex
 
 
-def continued(fresh: ResultData, stored: ResultData) -> ResultData:
+def _continued(fresh: ResultData, stored: ResultData) -> ResultData:
     """`fresh` with the steps of a checkpoint. Combinations that another version judged run again."""
     same = [each.name for each in fresh.case.combinations if each in stored.case.combinations]
     same = same if stored.version == fresh.version else []

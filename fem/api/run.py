@@ -6,56 +6,39 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from time import perf_counter
 
-from fem.analysis import observe
 from fem.analysis.analysis import Analysis, ProgressCallback
-from fem.analysis.checkpoint import Arrays, from_arrays, has_same_laws, stage_of
+from fem.analysis.checkpoint import Arrays
 from fem.analysis.construction import Construction
 from fem.api.combinations import Workers, add_combinations, conclude_combinations, workers_at
+from fem.api.preparing import prepared
 from fem.api.result import Result, as_result
-from fem.api.resuming import can_continue, continued, kept_values, with_stored_values
-from fem.api.stages import check_capacities, check_cracks, planned
+from fem.api.resuming import can_continue, kept_values, resumed, with_stored_values
+from fem.api.stages import check_capacities, check_cracks
 from fem.case import Case
-from fem.case.actions import naming_actions
-from fem.case.case import naming_typed_keys, typed_keys, with_members
-from fem.case.required_steel import designed_parts, is_design_only
-from fem.case.stages import is_staged
-from fem.design.actions.combinations import with_actions
-from fem.design.advice.input import input_notices
-from fem.design.advice.mesh import mesh_notices
-from fem.design.advice.mistakes import phase_mistakes
-from fem.design.advice.shells import shell_notices
-from fem.design.advice.stages import stage_notices
+from fem.case.case import naming_typed_keys, with_members
+from fem.case.required_steel import designed_members, designed_parts, is_design_only
 from fem.design.anchorage.check import limit_to_anchorage
-from fem.design.anchorage.phases import add_anchorage, butt_notices
-from fem.design.basis import design_basis
+from fem.design.anchorage.phases import add_anchorage
 from fem.design.combinations.sliding import cracked_analysis
 from fem.design.cracks.phases import add_crack_checks
-from fem.design.joints.giving_way import lifted_parts
 from fem.design.judge import Judge
-from fem.design.linear import with_elastic_parts
+from fem.design.linear_forces import LinearForces
 from fem.design.prestress.limits import add_tendon_checks
 from fem.design.push_resistance import add_resistances
-from fem.design.reinforcing.members.required import add_member_steel
 from fem.design.reinforcing.sizes import with_required_steel
-from fem.design.reinforcing.walls.required import add_beam_steel
+from fem.design.required_bars.required import add_beam_steel, add_member_steel
 from fem.design.required_steel import add_required_steel
-from fem.design.runs import analyse, stepper_of, unsolved
-from fem.design.sections.checks import run_section_checks
+from fem.design.runs import analyse, stepper_of
 from fem.design.shear.limits import limit_pushes
-from fem.design.slenderness.variants import assumes_alike, for_phases
+from fem.design.slenderness.variants import for_phases
 from fem.design.stages.history import as_analysed, judged
-from fem.design.stages.situations import with_construction
 from fem.errors import CaseError
-from fem.model.conditions.conflicts import conflicts
 from fem.model.model import Model
 from fem.model.stages.plan import Plan
-from fem.model.steel.sticking_out import check_inside
 from fem.results.data import ResultData
 from fem.results.folder import RunFolder
 from fem.results.migrations import with_defaults
 from fem.results.notices import notice
-from fem.results.summary import ModelSize
-from meshes.mesh import ElementMesh
 from solvers.threads import blas_threads
 
 
@@ -112,7 +95,7 @@ def analysed(
     # The threads of BLAS would fight those of the kernels and the linear solver.
     with blas_threads(1), naming_typed_keys(given):
         with _timed(seconds, "model"):
-            model, plan, result = _prepare(case)
+            model, plan, result = prepared(case)
         result.notices += kept_values(given, case)
         if case.required_steel:
             with _timed(seconds, "required steel"):
@@ -143,19 +126,22 @@ def analysed(
     return result
 
 
-def required(case: Case) -> tuple[ResultData, Plan | None]:
+def required(case: Case) -> tuple[ResultData, LinearForces]:
     """The required steel alone, whatever bars the case has."""
+    case = with_required_steel(case)
     with blas_threads(1), naming_typed_keys(case):
-        _, plan, result = _prepare(with_members(case))
-        _add_required(result, plan)
-    return result, plan
+        _, plan, result = prepared(with_members(case))
+        return result, _add_required(result, plan)
 
 
-def _add_required(result: ResultData, plan: Plan | None) -> None:
+def _add_required(result: ResultData, plan: Plan | None) -> LinearForces:
+    forces = LinearForces(result, plan)
     if designed_parts(result.case):
-        add_required_steel(result, plan)
-        add_beam_steel(result, plan)
-    add_member_steel(result, plan)
+        add_required_steel(result, forces.loading)
+        add_beam_steel(result, forces.drawn_beams)
+    if designed_members(result.case):
+        add_member_steel(result, forces.member_spans(redistributes=False))
+    return forces
 
 
 def _check_capacities(
@@ -181,42 +167,7 @@ def prepare(case: Case) -> Result:
     """Mesh and check a case without solving it."""
     with naming_typed_keys(case):
         case = with_members(case)
-        return as_result(_prepare(with_required_steel(case) if case.design else case)[-1])
-
-
-def _prepare(case: Case) -> tuple[Model | None, Plan | None, ResultData]:
-    """With stages, the model is that of everything."""
-    case, mesh = with_actions(case)
-    with naming_actions(case):
-        return _modelled(case, mesh)
-
-
-def _modelled(case: Case, mesh: ElementMesh | None) -> tuple[Model | None, Plan | None, ResultData]:
-    own = with_elastic_parts(case) if is_design_only(case) else case
-    plan, model = planned(own, mesh) if is_staged(case) else (None, Model(own, mesh) if case.parts else None)
-    whole = case.model_copy(update={"combinations": with_construction(plan)}) if plan else case
-    result = unsolved(whole, design_basis(case), model)
-    result.section_checks, result.notices = run_section_checks(case, result.basis)
-    result.materials = observe.material_values(case)
-    for each in input_notices(case):
-        each.name = each.name and typed_keys(case, each.name)
-        result.notices += [each] * (each not in result.notices)
-    if model is None:
-        return None, None, result
-    conflicting = [] if plan else [*conflicts(model.body, model.supports, model.loads)]
-    if mistakes := conflicting or [*phase_mistakes(model), *(() if plan else lifted_parts(model))]:
-        raise CaseError(*mistakes)
-    check_inside(model.body, model.geometry.bars)
-    mesh = model.geometry.mesh
-    elements = mesh.first_member + len(mesh.axes.nodes if mesh.axes else ())  # not the cells of sections
-    result.model = ModelSize(nodes=len(mesh.nodes), elements=elements, dofs=model.structure.size)
-    result.loads = observe.applied_loads(model)
-    observe.notional_sizes(model, result.materials)
-    result.notices += mesh_notices(model)
-    result.notices += butt_notices(case, model.geometry, result.basis)
-    result.notices += shell_notices(model.body, model.geometry) if model.body.shells else []
-    result.notices += stage_notices(plan) if plan else []
-    return model, plan, result
+        return as_result(prepared(with_required_steel(case) if case.design else case)[-1])
 
 
 def _analyse(
@@ -230,7 +181,7 @@ def _analyse(
 ) -> tuple[ResultData, int]:
     """With the number of the stage that was reached."""
     with _timed(seconds, "elastic solution"):
-        analysis = _resumed(structure, result, folder, checkpoint) if checkpoint else None
+        analysis = resumed(structure, result, folder, checkpoint) if checkpoint else None
         if analysis is None:
             stages = judged(structure) if isinstance(structure, Construction) else None
             stepper = stepper_of(structure if isinstance(structure, Model) else structure.erected(0).model)
@@ -258,36 +209,6 @@ def _analyse(
                 conclude_combinations(result)
                 as_result(result).save(folder.path)
         raise
-
-
-def _resumed(
-    structure: Model | Construction,
-    result: ResultData,
-    folder: RunFolder | None,
-    checkpoint: tuple[ResultData, Arrays],
-) -> Analysis | None:
-    """None if the phases have to run again."""
-    (stored, arrays), stage, stages = checkpoint, None, None
-    case, earlier = result.case, stored.case.phases
-    if isinstance(structure, Construction):
-        (stage, model), stages = structure.erected(stage_of(arrays)), judged(structure)
-        own = structure.plan.phases_in(stage.number)
-        case = stage.case.model_copy(update={"phases": own})
-        earlier = [each for each in own if each.name in {it.name for it in earlier}]
-    else:
-        model = structure
-    if not assumes_alike(case, model, earlier):
-        return None
-    state = from_arrays(arrays, stepper := stepper_of(model), stage)
-    if not has_same_laws(state.step, model.structure):
-        if stored.version != result.version:  # it built the model otherwise
-            return None
-        raise CaseError(
-            "materials: a law gives other stresses than it did at the checkpoint, so the run cannot "
-            "resume. Undo the change to the law, or run without resuming."
-        )
-    judge = stages.observer(stepper) if stages else Judge(stepper, result.basis)
-    return Analysis(stepper, judge, continued(result, stored), folder, state, stages=stages)
 
 
 @contextmanager

@@ -10,13 +10,12 @@ from fem.case.values import AXES
 from fem.codes import sandwich
 from fem.codes.ec2 import detailing
 from fem.design.concrete_body import body_of
-from fem.design.reinforcing.sizes import nominal_cover
+from fem.design.covers import nominal_cover
 from fem.design.required_nets import rules
 from fem.design.required_nets.envelope import Envelope
 from fem.design.required_nets.links import required_links
 from fem.design.required_nets.loading import Loading
 from fem.design.shells.field import ForcesAt, critical_places
-from fem.model.stages.plan import Plan
 from fem.results.data import ResultData
 from fem.results.notices import Notice, notice
 from fem.results.required_steel import RULES, LargestArea, Overstress, RequiredSteelResult, Rule
@@ -35,10 +34,10 @@ class Needs(NamedTuple):
     overload: np.ndarray
 
 
-def add_required_steel(result: ResultData, plan: Plan | None = None) -> None:
+def add_required_steel(result: ResultData, loading: Loading) -> None:
     case, geometry, basis = result.case, result.geometry, result.basis
     assert case.required_steel and geometry
-    middle, loading = geometry.mid_surface, Loading(case, geometry, plan)
+    middle = geometry.mid_surface
     elements, faces = (middle or geometry).element, ("bottom", "top") if middle else ("both",)
     parts = np.where(elements < geometry.mesh.first_member, geometry.mesh.parts_of(elements), -1)
     points = {

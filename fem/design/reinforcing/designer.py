@@ -28,7 +28,7 @@ class Chosen:
 
 
 class Designer(Protocol):
-    """It is made from a result that holds the required steel. The same calls give the same steel."""
+    """It is made from the required steel and its `LinearForces`. The same calls give the same steel."""
 
     def chosen(self) -> Chosen:
         """The steel so far, besides that which the user gave."""

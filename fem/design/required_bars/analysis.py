@@ -102,9 +102,10 @@ class LineAnalysis:
         )
         return lasting, brief
 
-    def __iter__(self) -> Iterator[Loaded]:
+    @cached_property
+    def loaded(self) -> list[Loaded]:
         if not self.members:
-            return
+            return []
         own, solved = self.is_ultimate, np.array(list(self.linear.each(self._forces)))
         added, lean = 0 * solved, 0 * solved[0]
         if any(it.reference[~it.is_along, N].min(initial=0) < -it.noise for it in self.members):
@@ -112,14 +113,15 @@ class LineAnalysis:
             added = np.array(list(self.linear.each(lambda step: self._of_shape(sway.of(step.u)))))
             added *= (self._sizes / max(self._sizes.max(), 1e-9))[:, None, None]
             lean = np.linalg.norm([self._of_shape(each) for each in sway.of_leans()], axis=0)
-        ends = np.cumsum([len(each.stations) for each in self.members])
+        ends, found = np.cumsum([len(each.stations) for each in self.members]), []
         for member, end in zip(self.members, ends, strict=True):
             rows = slice(end - len(member.stations), end)
             forces = np.array([*map(member.counted, solved[:, rows], self.table)])
             forces -= member.of_tendons(self._steel.prestress)
             service = [Service(forces[mask], *key) for key, mask in self.service.items()]
             swayed = forces[own] + added[own, rows]
-            yield Loaded(member, self.table[own], forces[own], swayed, lean[rows], service)
+            found.append(Loaded(member, self.table[own], forces[own], swayed, lean[rows], service))
+        return found
 
     def _forces(self, step: Step) -> np.ndarray:
         return np.vstack([each.at(step) for each in self.members])

@@ -7,7 +7,7 @@ import numpy as np
 from fem.design.members.outline import Outline
 from fem.design.required_bars.beams import beam_needs
 from fem.design.required_bars.columns import column_needs
-from fem.design.required_bars.spans import Column, Needs, Section, SpanForces
+from fem.design.required_bars.spans import Column, Needs, Section, SpanForces, envelope
 
 _SECTIONS = 8  # of a span that tapers; each stands for the deeper ones up to the next
 
@@ -21,9 +21,8 @@ class DrawnSpan(NamedTuple):
     def needs(self, section: Section, cracks: float) -> Needs:
         service = [it._replace(forces=cracks * it.forces) if it.limit else it for it in self.forces.service]
         forces, areas = self.forces._replace(service=service), np.array([it.area for it in self.outlines])
-        steps = ((areas - areas.min()) / max(np.ptp(areas), 0.05 * areas.min()) * (_SECTIONS - 0.01)).astype(
-            int
-        )
+        shares = (areas - areas.min()) / max(np.ptp(areas), 0.05 * areas.min())
+        steps = (shares * (_SECTIONS - 0.01)).astype(int)
         found = np.zeros((len(Needs._fields), len(areas)))
         for rows in (np.flatnonzero(steps == each) for each in np.unique(steps)):
             own = section._replace(outline=self.outlines[rows[areas[rows].argmin()]])
@@ -55,14 +54,7 @@ class Beam(NamedTuple):
 
     def needs(self, section: Section, cracks: float = 1.0) -> tuple[np.ndarray, Needs]:
         """With their stations. `cracks` is a factor on the forces that have a crack limit."""
-        stations = np.unique(
-            np.hstack([it.forces.stations for it in self.spans]).clip(*self.edges[[0, -1], 0]).round()
-        )
-        found = np.zeros((len(Needs._fields), len(stations)))
-        for span in self.spans:
-            own = span.forces.stations
-            values = [np.interp(stations, own, each) for each in span.needs(section, cracks)]
-            found = np.maximum(
-                found, np.array(values) * ((stations >= own[0] - 1) & (stations <= own[-1] + 1))
-            )
-        return stations, Needs(*found)
+        own = [each.forces.stations for each in self.spans]
+        stations = np.unique(np.hstack(own).clip(*self.edges[[0, -1], 0]).round())
+        needs = [each.needs(section, cracks) for each in self.spans]
+        return stations, envelope(stations, zip(own, needs, [(it[0], it[-1]) for it in own], strict=True))

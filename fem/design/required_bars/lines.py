@@ -1,6 +1,6 @@
 """The spans of the case's `[[members]]`, each with the forces that it is designed for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +14,12 @@ from fem.design.members.outline import Outline
 from fem.design.members.shear import Shear
 from fem.design.members.spans import Span
 from fem.design.members.stretches import Kind
-from fem.design.required_bars.analysis import LineAnalysis, Loaded, analyses
+from fem.design.required_bars.analysis import LineAnalysis, Loaded
 from fem.design.required_bars.beams import beam_needs
 from fem.design.required_bars.columns import column_needs
 from fem.design.required_bars.redistribution import redistributed
-from fem.design.required_bars.spans import Column, Needs, Section, SpanForces
-from fem.model.stages.plan import Plan
+from fem.design.required_bars.spans import Column, Needs, Section, SpanForces, envelope
 from fem.results.basis import DesignBasis
-from fem.results.data import ResultData
 
 _RESTRAINED = 0.8  # l_0 over the storey's height, with both ends cast into something; by judgement
 
@@ -37,34 +35,37 @@ class MemberSpan(NamedTuple):
     column: Column | None
 
     def needs(self, section: Section) -> Needs:
-        return (
-            column_needs(section, self.forces, self.column)
-            if self.column
-            else beam_needs(section, self.forces)
-        )
+        if self.column:
+            return column_needs(section, self.forces, self.column)
+        return beam_needs(section, self.forces)
 
 
-def member_spans(result: ResultData, plan: Plan | None, redistributes: bool = False) -> list[MemberSpan]:
+def member_spans(
+    analyses: Sequence[LineAnalysis], basis: DesignBasis, redistributes: bool
+) -> list[MemberSpan]:
     """With stages, a member has spans for each in which it stands."""
     outlines: dict[tuple, Outline] = {}  # so that stages share what is worked out for a section
     found = []
-    for analysis in analyses(result, plan):
-        for span in (
-            it for loaded in analysis for it in _spans(analysis, loaded, result.basis, redistributes)
-        ):
-            key = span.outline.polygon, span.outline.concrete.model_dump_json()
-            found.append(span._replace(outline=outlines.setdefault(key, span.outline)))
+    for analysis in analyses:
+        for loaded in analysis.loaded:
+            for span in _spans(analysis, loaded, basis, redistributes):
+                key = span.outline.polygon, span.outline.concrete.model_dump_json()
+                found.append(span._replace(outline=outlines.setdefault(key, span.outline)))
     return found
+
+
+def member_needs(spans: Sequence[MemberSpan], section: Section, stations: np.ndarray) -> Needs:
+    own = [each.forces.stations for each in spans]
+    ends = [np.clip(at[[0, -1]], *each.reach) for at, each in zip(own, spans, strict=True)]
+    return envelope(stations, zip(own, [each.needs(section) for each in spans], ends, strict=True))
 
 
 def _spans(
     analysis: LineAnalysis, loaded: Loaded, basis: DesignBasis, redistributes: bool
 ) -> Iterator[MemberSpan]:
     member, line = loaded.member, loaded.member.stretch
-    axes, spans = (
-        member.model.body.mesh.axes,
-        [it for it in member.supporting.spans[0] if len(member.within(it))],
-    )
+    axes = member.model.body.mesh.axes
+    spans = [it for it in member.supporting.spans[0] if len(member.within(it))]
     assert axes
     is_column = (
         bool(analysis.case.members[axes.member[line.lines[0]]].section.diameter)

@@ -31,7 +31,7 @@ def drawn_beams(result: ResultData, plan: Plan | None) -> list[Beam]:
     if not (mesh.first_member if mesh.dim == 2 else may_have_webs(result.geometry)):
         return []
     for analysis in analyses(result, plan, _slender):
-        own = (it for each in analysis for it in _beam(analysis, each, result.basis))
+        own = (it for each in analysis.loaded for it in _beam(analysis, each, result.basis))
         for beam in own if mesh.dim == 2 else web_beams(analysis, result.basis):
             key = (np.r_[beam.places(beam.edges[[0, -1], 0]).ravel(), beam.edges[0]].round() + 0.0).tobytes()
             found[key] = beam._replace(spans=found[key].spans + beam.spans) if key in found else beam

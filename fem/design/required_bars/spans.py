@@ -1,29 +1,28 @@
 """What the design of a span takes and gives. It is the same for a line, a web in shells and a plane model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
 from fem.annexes import Annex
 from fem.design.members.outline import Outline
 from fem.design.sections.flanges import FlangeLimits
-from fem.results.basis import ConcreteStrengths, SteelStrengths
-from fem.results.required_steel import RequiredBars
+from fem.results.basis import SteelStrengths
 
+USUAL_LINK, USUAL_DIAMETER = 8.0, 20.0  # mm, assumed until bars are chosen
 _LAYER_GAP = 30.0  # mm, or a diameter, as a member's table lays its bars
 
 
 class Section(NamedTuple):
-    """The concrete, and the sizes that are assumed for its steel. Pairs are for the bottom and the top."""
+    """The concrete, and the sizes that are assumed for its steel."""
 
     outline: Outline
     steel: SteelStrengths
     annex: Annex
     cover: float  # to the links
-    link: float = 8.0
-    diameter: float = 20.0
+    link: float = USUAL_LINK
+    diameter: float = USUAL_DIAMETER
     layers: int = 1
     modulus: float = 200_000.0
 
@@ -40,10 +39,6 @@ class Section(NamedTuple):
     def depth(self, direction: int = 0) -> float:
         """The effective one. Bars lie no deeper than the middle."""
         return max(float(self.outline.size[direction]) - self.inset, 0.55 * self.outline.size[direction])
-
-
-def rectangle(b: float, h: float, concrete: ConcreteStrengths) -> Outline:
-    return Outline([(shapely.box(0, 0, h, b), concrete)])
 
 
 class Service(NamedTuple):
@@ -98,23 +93,10 @@ class Needs(NamedTuple):
         return np.maximum(self.struts, self.crowding)
 
 
-def joined(needs: Sequence[Needs]) -> Needs:
-    """Of spans that follow each other."""
-    return Needs(*map(np.hstack, zip(*needs, strict=True)))
-
-
-def as_result(name: str, kind: Any, stations: np.ndarray, points: np.ndarray, needs: Needs) -> RequiredBars:
-    def listed(values: np.ndarray) -> list[float | None]:
-        whole = np.ceil(values.round(2)).tolist()
-        return [each if used <= 1 else None for each, used in zip(whole, needs.used, strict=True)]
-
-    return RequiredBars(
-        name=name,
-        kind=kind,
-        stations=(stations.round(1) + 0.0).tolist(),
-        points=(points.round(1) + 0.0).tolist(),
-        top=listed(needs.top),
-        bottom=listed(needs.bottom),
-        sides=listed(needs.sides),
-        links=listed(1000 * needs.links),
-    )
+def envelope(stations: np.ndarray, spans: Iterable[tuple[np.ndarray, Needs, Sequence[float]]]) -> Needs:
+    """The most that any span needs. Each comes with its own stations, and the two ends of what it serves."""
+    found = np.zeros((len(Needs._fields), len(stations)))
+    for own, needs, (low, high) in spans:
+        is_within = (stations >= low - 1) & (stations <= high + 1)
+        found = np.maximum(found, [np.interp(stations, own, each) * is_within for each in needs])
+    return Needs(*found)

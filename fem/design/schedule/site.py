@@ -11,8 +11,8 @@ from fem.case import Case, Concrete, Load, Support
 from fem.case.actions import whole_loads
 from fem.case.member_sections import outline_of
 from fem.case.members import MemberPart, legs_of
+from fem.design.covers import nominal_cover
 from fem.design.reinforcing.bars import anchorage_length, rounded_up
-from fem.design.reinforcing.sizes import nominal_cover
 from fem.design.schedule.hosts import STEEP, Host, view_axes
 from fem.model.geometry.integration_points import Geometry
 from fem.model.geometry.meshing import to_place

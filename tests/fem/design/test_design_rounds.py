@@ -1,6 +1,7 @@
 """The loop of a design, with a stand-in designer whose choices are known."""
 
 import tomllib
+from itertools import count
 from types import SimpleNamespace
 
 import ezdxf
@@ -35,7 +36,7 @@ section = { b = 200, h = 400 }  # by the architect
 class Thicker:
     diameters = 12, 16
 
-    def __init__(self, demand, plan):
+    def __init__(self, demand, forces):
         self.member, self.number = demand.case.members[0], 0
 
     def chosen(self):
@@ -117,6 +118,15 @@ def test_a_design_that_cannot_pass_says_so(file, monkeypatch, cures):
     result = fem.reinforce(fem.Case.from_toml(file))
     assert result.verdict.status == "fail" and len(result.design.advice) == 1
     assert result.design.cures == (cures or [notice("steel_does_not_help", rounds=1)])
+
+
+def test_a_design_that_never_settles_ends_after_ten_rounds():
+    nets = (Chosen(grids=[number]) for number in count())
+    rounds = Rounds([SimpleNamespace(chosen=lambda: next(nets), strengthen=lambda failed: [])])
+    for number in range(1, 11):
+        rounds.add(DesignRound(failed=[rated("bending", "6.1", 1.2, notice("member_bending"))]))
+        assert rounds.is_over == (number == 10)
+    assert rounds.result().cures == [notice("rounds_used_up", rounds=10)]
 
 
 @pytest.mark.slow

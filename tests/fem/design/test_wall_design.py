@@ -12,7 +12,6 @@ from pytest import approx
 import fem
 from fem.api.run import prepare, required
 from fem.design.combinations.service import check_service
-from fem.design.reinforcing.sizes import with_required_steel
 from fem.design.reinforcing.walls.designer import WallDesigner
 from fem.design.rules import rule
 from fem.results.checks import rated
@@ -56,7 +55,7 @@ def web(load):
 
 
 def designer(case):
-    return WallDesigner(*required(with_required_steel(case)))
+    return WallDesigner(*required(case))
 
 
 def lines(chosen):
@@ -74,7 +73,7 @@ def area_across(chosen, start, end):
 
 @pytest.mark.parametrize("case", [spanning(6400, 600, 300, 80, 400), web(80)], ids=["plane", "shell"])
 def test_a_drawn_beam_needs_the_steel_of_the_stress_block_and_the_truss(case):
-    (beam,) = required(with_required_steel(case))[0].required_steel.members
+    (beam,) = required(case)[0].required_steel.members
     d, moment = 600 - 30 - 8 - 10, 80 * (3200 * 3000 - 3200**2 / 2)
     z = d * (1 + (1 - 2 * moment / (300 * d**2 * 20)) ** 0.5) / 2
     assert max(beam.bottom) == approx(moment / z / FYD, rel=0.03)
@@ -96,7 +95,7 @@ def test_a_deep_beam_gets_the_tie_of_its_arch_from_bearing_to_bearing():
 
 
 def test_the_map_of_a_deep_beam_has_its_least_net_both_ways():
-    result, _ = required(with_required_steel(spanning(4000, 3000, 250, 1, 1000)))
+    result, _ = required(spanning(4000, 3000, 250, 1, 1000))
     assert result.required_steel.area == approx(500)
 
 
@@ -190,10 +189,8 @@ def test_bars_go_on_into_a_hinged_end_face():
     supports = [dict(at=dict(x=x), fix=fix, spread=True) for x, fix in ((0, ["x", "z"]), (5000, ["z"]))]
     supports += [dict(at=dict(z=z), fix=["y"]) for z in (0, 1000)]
     part = dict(shell=[[0, 0, 0], [5000, 0, 0], [5000, 0, 1000], [0, 0, 1000]], thickness=200)
-    demand, plan = required(
-        with_required_steel(case_of(part, supports, [dict(at=dict(z=0), line_load=[0, 0, -160])], 500))
-    )
-    bottom = WallDesigner(demand, plan).chosen().bars
+    demand, forces = required(case_of(part, supports, [dict(at=dict(z=0), line_load=[0, 0, -160])], 500))
+    bottom = WallDesigner(demand, forces).chosen().bars
     assert any(each.anchored == ["start", "end"] and each.points[0][2] < 100 for each in bottom)
     # The links also hang up the load.
     by_formula = 1e3 * (160 * (2500 - 950) / (0.9 * 950 * 2.5) + 160) / FYD

@@ -15,7 +15,6 @@ from fem.api.run import required
 from fem.case.member_parts import bars_of
 from fem.case.member_sections import bar_places
 from fem.design.reinforcing.members.designer import MemberDesigner
-from fem.design.reinforcing.sizes import with_required_steel
 from fem.results.checks import rated
 from fem.results.notices import notice
 from tests.fem.members.frames import CLAMP, case_of, member
@@ -39,11 +38,11 @@ def column(force, height, **keys):
 
 
 def needs(case):
-    return required(with_required_steel(case))[0].required_steel.members[0]
+    return required(case)[0].required_steel.members[0]
 
 
 def designer(case):
-    return MemberDesigner(*required(with_required_steel(case)))
+    return MemberDesigner(*required(case))
 
 
 def area(sets, at, length):
@@ -70,7 +69,7 @@ def test_a_simple_beam_gets_the_areas_of_the_formulas(tmp_path):
 
 
 def test_a_beam_that_is_too_small_has_no_areas_there():
-    result = required(with_required_steel(beam(300, (3000,), b=150)))[0]
+    result = required(beam(300, (3000,), b=150))[0]
     links = result.required_steel.members[0].links
     assert links[0] is None and links[len(links) // 2]
     assert "member_overstressed" in [each.code for each in result.notices]

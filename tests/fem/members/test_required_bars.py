@@ -3,6 +3,7 @@
 from math import sqrt
 
 import numpy as np
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -10,14 +11,14 @@ from pytest import approx
 from fem.annexes import annex_of
 from fem.design.basis import concrete_strengths, steel_strengths
 from fem.design.members.forces import M, N, T, V
+from fem.design.members.outline import Outline
 from fem.design.required_bars.beams import beam_needs
-from fem.design.required_bars.spans import Section, Service, SpanForces, rectangle
+from fem.design.required_bars.spans import Section, Service, SpanForces
 
 ANNEX, FYD = annex_of("EN"), 500 / 1.15
 # 300 by 500 with d = 450.
-SECTION = Section(
-    rectangle(300, 500, concrete_strengths(ANNEX, 30, 16)), steel_strengths(ANNEX, 500), ANNEX, cover=32
-)
+OUTLINE = Outline([(shapely.box(0, 0, 500, 300), concrete_strengths(ANNEX, 30, 16))])
+SECTION = Section(OUTLINE, steel_strengths(ANNEX, 500), ANNEX, cover=32)
 
 
 def forces(moment=0.0, axial=0.0, shear=0.0, torque=0.0):

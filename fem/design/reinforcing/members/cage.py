@@ -8,14 +8,14 @@ from fem.case.design import steel_name
 from fem.case.member_sections import bar_places
 from fem.case.members import FACES
 from fem.codes.ec2 import detailing
+from fem.design.covers import nominal_cover
 from fem.design.reinforcing.bars import rounded_up
 from fem.design.reinforcing.members.columns import ColumnBars
 from fem.design.reinforcing.members.leg import Leg
 from fem.design.reinforcing.members.links import Limits, choose_links
-from fem.design.reinforcing.members.required import section_of
 from fem.design.reinforcing.members.rows import choose_row, choose_sides
-from fem.design.reinforcing.sizes import nominal_cover
 from fem.design.required_bars.lines import MemberSpan
+from fem.design.required_bars.required import section_of
 from fem.errors import CaseError
 from fem.results.basis import DesignBasis
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from fem.case import Member
 from fem.case.members import legs_of
+from fem.design.linear_forces import LinearForces
 from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.members.cage import Cage
 from fem.design.reinforcing.members.failures import Failure, Place
-from fem.design.required_bars.lines import MemberSpan, member_spans
-from fem.model.stages.plan import Plan
+from fem.design.required_bars.lines import MemberSpan
 from fem.results.checks import Check, severity
 from fem.results.data import ResultData
 from fem.results.notices import Notice
@@ -20,11 +20,11 @@ _BUSY = 0.8  # of the largest utilisation of a column; by judgement
 
 
 class MemberDesigner:
-    def __init__(self, result: ResultData, plan: Plan | None) -> None:
+    def __init__(self, result: ResultData, forces: LinearForces) -> None:
         self._case = case = result.case
         is_concrete = any(each.material in result.basis.concretes for each in case.members)
         spans, copies = dict[str, list[MemberSpan]](), dict[str, list[int]]()
-        for span in member_spans(result, plan, redistributes=True) if is_concrete else ():
+        for span in forces.member_spans(redistributes=True) if is_concrete else ():
             spans.setdefault(span.name, []).append(span)
         for number, member in enumerate(case.members):
             if member.name in spans:

@@ -13,8 +13,8 @@ from fem.design.reinforcing.members.cage import Cage
 from fem.design.reinforcing.members.cures import OF_LINKS, cure, has_close_links
 from fem.design.reinforcing.members.leg import Leg, Raised
 from fem.design.reinforcing.members.links import provided_links
-from fem.design.reinforcing.members.required import places
 from fem.design.required_bars.links import least_links
+from fem.design.required_bars.required import places
 from fem.results.checks import Check
 from fem.results.notices import Notice
 

@@ -11,8 +11,7 @@ from fem.case.members import MemberBars, legs_of
 from fem.codes.ec2 import bond
 from fem.codes.section import bar_area
 from fem.design.reinforcing.bars import anchorage_length
-from fem.design.reinforcing.members.required import envelope
-from fem.design.required_bars.lines import MemberSpan
+from fem.design.required_bars.lines import MemberSpan, member_needs
 from fem.design.required_bars.spans import Needs, Section, SpanForces
 
 STEP = 50.0  # mm: bars and zones of links end at multiples of it
@@ -53,7 +52,7 @@ class Leg:
         section = self.section._replace(diameter=diameter or self.section.diameter, layers=layers)
         key = section[3:]
         if key not in self._needs:
-            self._needs[key] = envelope(self.stations, ((each, each.needs(section)) for each in self.spans))
+            self._needs[key] = member_needs(self.spans, section, self.stations)
         return self._needs[key]
 
     def wanted(self, key: str, needed: np.ndarray) -> np.ndarray:

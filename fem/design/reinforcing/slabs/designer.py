@@ -6,8 +6,10 @@ import numpy as np
 
 from fem.case import Combination, Design, Grid
 from fem.case.design import steel_name
+from fem.design.covers import nominal_cover
+from fem.design.linear_forces import LinearForces
 from fem.design.reinforcing.designer import Chosen
-from fem.design.reinforcing.sizes import USUAL_BAR, nominal_cover
+from fem.design.reinforcing.sizes import USUAL_BAR
 from fem.design.reinforcing.slabs.answers import Answers
 from fem.design.reinforcing.slabs.cracked import cracked_pulls, on_raster
 from fem.design.reinforcing.slabs.demand import Demands
@@ -17,11 +19,9 @@ from fem.design.reinforcing.slabs.nets import Nets
 from fem.design.reinforcing.slabs.shear_answers import ShearAnswers
 from fem.design.reinforcing.slabs.slab import Slab, slabs_of
 from fem.design.required_nets.envelope import Envelope
-from fem.design.required_nets.loading import Loading
 from fem.design.required_nets.shear import shear_demands
 from fem.design.shear.slab_sections import steel_tensors
 from fem.design.shells.panels import Panels
-from fem.model.stages.plan import Plan
 from fem.model.steel.tendons import is_tendon
 from fem.results.checks import Check
 from fem.results.data import ResultData
@@ -42,13 +42,13 @@ _PASSES = 3  # of adding steel for shear; by trial
 
 
 class SlabDesigner:
-    def __init__(self, result: ResultData, plan: Plan | None) -> None:
+    def __init__(self, result: ResultData, linear: LinearForces) -> None:
         self._result, self._nets, self._shear = result, list[Nets](), list[Shear]()
         case, geometry, required = result.case, result.geometry, result.required_steel
         assert geometry and required
         if not geometry.mesh.has_shells:
             return
-        self._loading = loading = Loading(case, geometry, plan)
+        self._loading = loading = linear.loading
         panels = Panels(loading.whole_model(), result.basis)
         slabs = list(slabs_of(case, panels, {each.name for each in required.members}))
         depths = [
@@ -76,7 +76,7 @@ class SlabDesigner:
             self._shear.append(Shear(self._nets[-1], case.design or Design(), steel_name(case), links))
         self._answers = [Answers(each) for each in self._nets]
         self._tensors = np.zeros(0)
-        if plan is None and not case.tendons and any(each.demand.stress.any() for each in self._nets):
+        if linear.plan is None and not case.tendons and any(each.demand.stress.any() for each in self._nets):
             self._follow_cracks(next(each for each in case.combinations if each.name == heaviest))
         self._lay_out()
 

@@ -12,8 +12,8 @@ from fem.case import Design, Grid
 from fem.case.design import steel_name
 from fem.codes import ec2
 from fem.codes.ec2 import bond, detailing, service
+from fem.design.covers import nominal_cover
 from fem.design.reinforcing.bars import Spaced, anchorage_length, spaced_bars
-from fem.design.reinforcing.sizes import nominal_cover
 from fem.design.reinforcing.slabs.demand import Demand
 from fem.design.reinforcing.slabs.given import Given
 from fem.design.reinforcing.slabs.grids import grids_of

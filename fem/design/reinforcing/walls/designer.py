@@ -8,14 +8,12 @@ import numpy as np
 import shapely
 
 from fem.case.case import steel_of
+from fem.design.linear_forces import LinearForces
 from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.walls.finding import sheets
 from fem.design.reinforcing.walls.layout import Layout
 from fem.design.reinforcing.walls.sheet import Sheet
 from fem.design.reinforcing.walls.strengthening import Strengthening
-from fem.design.required_bars.parts import drawn_beams
-from fem.design.required_nets.loading import Loading
-from fem.model.stages.plan import Plan
 from fem.results.checks import Check, severity
 from fem.results.data import ResultData
 from fem.results.notices import Notice
@@ -25,11 +23,11 @@ _ACROSS = "one-way shear", "punching", "critical shear crack", "flange shear"  #
 
 
 class WallDesigner:
-    def __init__(self, result: ResultData, plan: Plan | None) -> None:
+    def __init__(self, result: ResultData, forces: LinearForces) -> None:
         self._case, geometry = result.case, result.geometry
         assert geometry
-        found = list(sheets(self._case, geometry, result.basis.concretes, drawn_beams(result, plan)))
-        loading = Loading(self._case, geometry, plan) if found and geometry.mesh.dim == 2 else None
+        found = list(sheets(self._case, geometry, result.basis.concretes, forces.drawn_beams))
+        loading = forces.loading if found and geometry.mesh.dim == 2 else None
         self._layouts = [Layout(each, result, loading) for each in found]
         self._strengthening = [Strengthening(each) for each in self._layouts]
 

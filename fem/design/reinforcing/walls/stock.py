@@ -8,8 +8,8 @@ import numpy as np
 
 from fem.case import Design
 from fem.case.design import steel_name
+from fem.design.covers import nominal_cover
 from fem.design.reinforcing.bars import anchorage_length, rounded_up
-from fem.design.reinforcing.sizes import nominal_cover
 from fem.design.reinforcing.walls.sheet import Piece
 from fem.design.required_nets.loading import Service
 from fem.design.sections.crack_limit import allowed_stress
