@@ -45,6 +45,13 @@ class Cell:
         return _cell, (self.family, self.order)  # cells are compared by identity, also after a copy
 
     @property
+    def perimeter(self) -> list[int]:
+        """The nodes of a triangle or a quadrilateral in order round it, with those on its sides."""
+        middles = {frozenset(each.nodes[:2].tolist()): each.nodes[2:].tolist() for each in self.edges}
+        count = self.corners
+        return [node for i in range(count) for node in (i, *middles[frozenset((i, (i + 1) % count))])]
+
+    @property
     def dim(self) -> int:
         return self.nodes.shape[1]
 

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fem.design.deflections import deflections
-from fem.design.schedule.marks import Schedule, schedule_of
+from fem.design.schedule.marks import Schedule
+from fem.design.schedule.schedule import schedule_of
 from fem.design.verdict import all_checks, overall_verdict
 from fem.report.drawings.schedule_file import schedule_bytes
 from fem.report.overview import as_html, as_text

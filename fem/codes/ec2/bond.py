@@ -69,6 +69,11 @@ def least_mandrel(*, diameter: float) -> float:
     return (4 if diameter <= 16 else 7) * diameter
 
 
+def least_radius(*, diameter: float) -> float:
+    """Table 8.1N: the radius of a bar's axis on that mandrel."""
+    return (least_mandrel(diameter=diameter) + diameter) / 2
+
+
 def hook_length(*, shape: str, diameter: float, radius: float) -> float:
     """What a bend, hook or loop adds to the centreline (8.4.3(3)) of a straight bar that reaches as far."""
     if shape == "loop":  # the other half belongs to the other leg

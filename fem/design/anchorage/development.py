@@ -226,7 +226,7 @@ class Development:
         if lap:
             stretches = up_to(stretches, lap.length, alpha_6=lap.alpha_6(diameter))
         bent = np.flatnonzero(turns(bars.tangent[points]) > _BENT)
-        radius = bar.bend_radius or (bond.least_mandrel(diameter=diameter) + diameter) / 2
+        radius = bar.bend_radius or bond.least_radius(diameter=diameter)
         hook = 0.0 if kind == "straight" else bond.hook_length(shape=kind, diameter=diameter, radius=radius)
         bearing = 0.0
         if kind == "loop" and (concrete := self.concrete(points[0])):

@@ -1,13 +1,17 @@
 """Bars of the allowed sizes for an area, and the length that anchors them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import ceil, floor, inf
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from fem.case import Design
 from fem.codes.ec2 import bond, detailing
 from fem.codes.section import bar_area
 
+STOCK_LENGTH = 12_000.0  # mm: the usual length of a bar from the mill
+# These are as is usual, in mm.
+THINNEST_MAIN = 12.0  # of the bars along a member or an edge
+THICKEST_LINK = 16.0
 _AS_LIGHT = 1.03  # of choices within this of the lightest, the one with the fewest bars is taken
 
 
@@ -19,18 +23,6 @@ class Spaced(NamedTuple):
     def area(self) -> float:
         """In mm² per mm."""
         return bar_area(diameter=self.diameter) / self.spacing
-
-
-class Counted(NamedTuple):
-    number: int
-    diameter: float
-
-    @property
-    def area(self) -> float:
-        return self.number * bar_area(diameter=self.diameter)
-
-
-Bars = TypeVar("Bars", Spaced, Counted)
 
 
 def spaced_bars(table: Design, aggregate: float, widest: float = inf, thickest: float = inf) -> list[Spaced]:
@@ -45,17 +37,19 @@ def spaced_bars(table: Design, aggregate: float, widest: float = inf, thickest: 
     return sorted(found, key=lambda each: (each.area, each.diameter))
 
 
-def counted_bars(diameters: Iterable[float], width: float, aggregate: float, least: int = 2) -> list[Counted]:
-    """All that fit in one layer, from the lightest on. `width` is that inside the links."""
-    found = []
-    for diameter in set(diameters):
-        gap = detailing.least_gap(diameter=diameter, aggregate=aggregate)
-        most = floor((width + gap) / (diameter + gap) + 1e-9)
-        found += [Counted(number, diameter) for number in range(least, most + 1)]
-    return sorted(found, key=lambda each: (each.area, each.diameter))
+def bars_in_row(diameter: float, width: float, aggregate: float) -> int:
+    """The most that fit in one layer. `width` is that inside the links."""
+    gap = detailing.least_gap(diameter=diameter, aggregate=aggregate)
+    return max(floor((width + gap) / (diameter + gap) + 1e-9), 0)
 
 
-def lightest(choices: Sequence[Bars], area: float) -> Bars | None:
+def at_least(allowed: Sequence[float], least: float) -> list[float]:
+    """The diameters or spacings that are so large, in rising order, or else the largest."""
+    sizes = sorted(set(allowed))
+    return [each for each in sizes if each >= least] or sizes[-1:]
+
+
+def lightest(choices: Sequence[Spaced], area: float) -> Spaced | None:
     """Of those with this area. None if there are none."""
     enough = [each for each in choices if each.area >= area * (1 - 1e-9)]
     least = min((each.area for each in enough), default=0.0)
@@ -81,3 +75,7 @@ def anchorage_length(
 
 def rounded_up(length: float, step: float = 50.0) -> float:
     return step * ceil(length / step - 1e-9)
+
+
+def rounded_down(length: float, step: float = 50.0) -> float:
+    return -rounded_up(-length, step)

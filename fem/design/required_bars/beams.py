@@ -56,10 +56,8 @@ def _chords(
     deepest = detailing.most_x_over_d(fck=fck, eps_cu=eps_cu) * depth
     x, pushes, moments = compression_zones(outline, side, span.flanges)
     most_push, most = (np.interp(deepest, x, each) for each in (pushes, moments + pushes * arm))
-    moments, pushes = (
-        np.r_[0, (moments + pushes * arm)[x < deepest], most],
-        np.r_[0, pushes[x < deepest], most_push],
-    )
+    moments = np.r_[0, (moments + pushes * arm)[x < deepest], most]
+    pushes = np.r_[0, pushes[x < deepest], most_push]
     about = way * moment - axial * arm  # the bars in tension
     beyond = np.maximum(about - most, 0) / apart
     pull = axial + np.where(about > 0, np.interp(about, moments, pushes) + beyond, about / apart)

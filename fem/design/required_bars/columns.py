@@ -23,7 +23,7 @@ from materials.grades import DUCTILITY
 
 _RATIOS = np.array([0.002, 0.005, 0.01, 0.016, 0.024, 0.04, 0.08, 0.5])  # between them it is interpolated
 _STOCKY = 10.0  # the slenderness below which second order is left out, as in the analysis
-_FEW = 50
+_FEW = 50  # points: fewer are tried faster than their hull is found
 _ROUND_BARS = 8  # stand for those of a round section
 
 

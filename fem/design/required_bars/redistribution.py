@@ -18,10 +18,10 @@ _DEPTH = 0.85  # the effective one over the height; by judgement
 
 def redistributed(member: LineMember, forces: np.ndarray) -> np.ndarray:
     """The same moment is taken off both sides of a support, so a column there keeps its own."""
+    if member.is_along.any() or member.supporting.has_hinge:
+        return forces
     spans, found = [it for it in member.supporting.spans[0] if len(member.within(it))], forces.copy()
-    for before, after in (
-        pairwise(spans) if not (member.is_along.any() or member.supporting.has_hinge) else ()
-    ):
+    for before, after in pairwise(spans):
         if not _may_redistribute(member, before, after):
             continue
         at, moments = member.stations, forces[..., M[0]]

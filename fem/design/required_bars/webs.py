@@ -109,11 +109,8 @@ class _Web:
 
     def _counted(self, forces: np.ndarray, middle: float) -> np.ndarray:
         """Without the arching between supports, and without pushes that only swing with a coarse mesh."""
-        found, mean, held = (
-            forces.copy(),
-            forces[..., N].mean(axis=1, keepdims=True),
-            self._held(self._fan.across),
-        )
+        found, held = forces.copy(), self._held(self._fan.across)
+        mean = forces[..., N].mean(axis=1, keepdims=True)
         found[..., N] = np.maximum(found[..., N], mean)
         if len(held) and np.ptp(held @ self._fan.across) > self._webs.length[self._rows].max():
             found[..., N] -= mean.clip(None, 0)
@@ -124,10 +121,8 @@ class _Web:
         """Near a free end, the bars have nothing to anchor."""
         moments, carried = np.abs(forces[..., M[0]]).max(axis=0), self._held(_UP) @ self._fan.across
         is_free = np.abs(carried[:, None] - self.ends).min(axis=0, initial=np.inf) > height
-        start, end = self.ends + height * (is_free & (moments[[0, -1]] < NOTABLE_MOMENT * moments.max())) * [
-            1,
-            -1,
-        ]
+        is_free &= moments[[0, -1]] < NOTABLE_MOMENT * moments.max()
+        start, end = self.ends + height * is_free * [1, -1]
         return start, end
 
     def _held(self, way: np.ndarray) -> np.ndarray:
@@ -140,10 +135,8 @@ class _Web:
         found, analysis = self._drawn.copy(), self._analysis
         for side in np.flatnonzero(self._has_flange):
             rows, way = np.flatnonzero(self._flanges[side]), 2 * side - 1
-            row, surface = (
-                rows[len(rows) // 2],
-                body_of(analysis.given, analysis.linear.model.geometry).surface,
-            )
+            row = rows[len(rows) // 2]
+            surface = body_of(analysis.given, analysis.linear.model.geometry).surface
             start = self._origin + self.at[row] * self._fan.across + self._drawn[:, row].mean() * _UP
             beyond = surface.hit(start, way * _UP).distance - np.ptp(self._drawn[:, row]) / 2
             found[side] += way * np.clip(beyond, 0, self._flanges[side, row])
@@ -151,10 +144,8 @@ class _Web:
 
     def _outline(self, row: int, h: float) -> Outline:
         """A single flange balances the web, and is left out."""
-        b, concrete = (
-            self._webs.width[self._rows[row]],
-            self._panels.concretes[self._panels.parts[self._fan.elements[0]]],
-        )
+        b = self._webs.width[self._rows[row]]
+        concrete = self._panels.concretes[self._panels.parts[self._fan.elements[0]]]
         assert concrete
         if (key := (round(h), round(b))) not in self._outlines:
             boxes = [(0, h, b)]

@@ -4,11 +4,11 @@ from math import ceil
 
 import numpy as np
 
+from fem.design.reinforcing.bars import STOCK_LENGTH
 from fem.design.schedule.hosts import BarSet, Host
 from fem.design.schedule.shapes import Shape, added_by_hook, between, length_of, path_of, square_to, unit
 from fem.design.schedule.site import Site
 
-STOCK = 12000.0  # mm: the usual length of a bar from the mill
 _STAGGER = 1.3  # laps, between the middles of two: 8.7.2(3)
 # These are by judgement.
 _WIDEST_BEARING = 1500.0  # mm, along the bar
@@ -24,9 +24,9 @@ def in_stock_lengths(
     Laps lie in `stretches` along the bar if they can. Odd bars have theirs staggered against the others.
     """
     length = length_of(shape.corners)
-    if length < STOCK / 2 or length_of(path_of(shape)) <= STOCK + 0.5:
+    if length < STOCK_LENGTH / 2 or length_of(path_of(shape)) <= STOCK_LENGTH + 0.5:
         return [shape]
-    lap, longest = min(lap, STOCK / 6), STOCK - ceil(added_by_hook(shape))
+    lap, longest = min(lap, STOCK_LENGTH / 6), STOCK_LENGTH - ceil(added_by_hook(shape))
     starts, ends = [0.0], list[float]()
     while not ends or length - starts[-1] > longest:
         first, last = starts[-1] + 2 * lap, min(starts[-1] + longest - lap / 2, length - 2 * lap)
@@ -55,7 +55,7 @@ class LapPlaces:
     def stretches(self, source: BarSet, shape: Shape) -> np.ndarray:
         """Distances along the bar, as (stretches, 2)."""
         sides = np.linalg.norm(np.diff(shape.corners, axis=0), axis=1)
-        if sides.sum() < 0.9 * STOCK or source.face not in ("top", "bottom"):
+        if sides.sum() < 0.9 * STOCK_LENGTH or source.face not in ("top", "bottom"):
             return np.zeros((0, 2))
         main = int(sides.argmax())
         start, way = shape.corners[main], unit(shape.corners[main + 1] - shape.corners[main])

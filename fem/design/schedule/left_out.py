@@ -10,24 +10,26 @@ from fem.case.members import MemberBar
 from fem.case.values import AXES
 from fem.design.anchorage.bar_ends import COVER_ZONE
 from fem.design.schedule.hosts import BarSet, Host
+from fem.design.schedule.marks import Mark
 from fem.design.schedule.site import Site
 from fem.results.notices import Code, Notice, notice
 
 _MOST_NAMES = 12
 
 
-def left_out(site: Site, sets: list[BarSet], weighed: list[dict]) -> Iterator[Notice]:
+def left_out(site: Site, sets: list[BarSet], weighed: list[Mark]) -> Iterator[Notice]:
     """`weighed` are the rows of what has no single bars."""
     tables: list[Bar | Grid] = [
         *site.case.grids,
         *(each for each in site.case.bars if not isinstance(each, MemberBar)),
     ]
     listed: dict[Code, list[str]] = {
-        "not_drawn": [each["name"] for each in weighed if each["shape"] != "not steel"],
-        "not_weighed": [each["name"] for each in weighed if each["shape"] == "not steel"],
+        "not_drawn": [each.name for each in weighed if each.shape != "not steel"],
+        "not_weighed": [each.name for each in weighed if each.shape == "not steel"],
         "anchorage_not_drawn": [each.name for each in tables if each.anchored],
     }
-    yield from [notice("not_scheduled")] * bool(site.case.grids)
+    if site.case.grids:
+        yield notice("not_scheduled")
     for code, every in listed.items():
         if names := list(dict.fromkeys(every)):
             more = [f"{len(names) - _MOST_NAMES} more"] * (len(names) > _MOST_NAMES)

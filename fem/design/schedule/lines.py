@@ -8,6 +8,7 @@ from fem.case import Bar
 from fem.case.repeat import repeats_of, shifts
 from fem.design.anchorage.bar_ends import BarEnds
 from fem.design.concrete_body import body_of
+from fem.design.reinforcing.bars import THICKEST_LINK
 from fem.design.schedule.hosts import BarSet, Host
 from fem.design.schedule.plane import through_thickness
 from fem.design.schedule.shapes import (
@@ -22,7 +23,7 @@ from fem.design.schedule.shapes import (
 from fem.design.schedule.site import Site
 from meshes.mesh import in_3d
 
-_THICKEST_LINK, _MOST_CORNERS = 16.0, 8  # any other closed bar is lapped; by judgement
+_MOST_CORNERS = 8  # of a link: any other closed bar is lapped; by judgement
 
 
 def drawn_bars(site: Site, owners: list[int]) -> Iterator[BarSet]:
@@ -48,15 +49,8 @@ def drawn_bars(site: Site, owners: list[int]) -> Iterator[BarSet]:
                 shapes *= bar.count
             steps = [round(float(np.linalg.norm(each.step))) for each in repeats_of(bar) if each.count > 1]
             spacing = (bar.spacing,) if bar.spacing else tuple(steps)
-            yield BarSet(
-                host,
-                bar.name,
-                _face(site, host, shapes),
-                bar.material,
-                shapes,
-                spacing,
-                bar.bond_conditions == "good",
-            )
+            face, has_good_bond = _face(site, host, shapes), bar.bond_conditions == "good"
+            yield BarSet(host, bar.name, face, bar.material, shapes, spacing, has_good_bond)
 
 
 def _corners(site: Site, bar: Bar, lines: list[np.ndarray]) -> list[np.ndarray]:
@@ -74,7 +68,7 @@ def _shape(site: Site, host: Host, bar: Bar, corners: np.ndarray, kinds: list[st
     returns = np.linalg.norm(corners[0] - corners[-1]) < 1
     if bar.closed or returns:
         ring = corners[:-1] if returns else corners
-        if bar.diameter <= _THICKEST_LINK and len(ring) <= _MOST_CORNERS:
+        if bar.diameter <= THICKEST_LINK and len(ring) <= _MOST_CORNERS:
             return closed_link(ring, bar.diameter, bar.bend_radius)
         return lapped_ring(
             ring, bar.diameter, site.lap(host, bar.material, bar.diameter, False), bar.bend_radius

@@ -144,7 +144,7 @@ class MemberSteel:
             return [(at + way * needed, up)]
         # The bars of the top pass outside those of the bottom.
         straight = ahead - cover - 2 * diameter * (inward > 0)
-        radius = (bond.least_mandrel(diameter=diameter) + diameter) / 2
+        radius = bond.least_radius(diameter=diameter)
         least, cut = radius + 5 * diameter, (2 - pi / 2) * radius  # Figure 8.1, and what a bend cuts off
         rest = needed - max(straight, 0) + cut
         offset = abs(up - (low + high) / 2)

@@ -85,10 +85,8 @@ def in_plane(site: Site, grid: Grid, points: np.ndarray) -> BarSet:
     if are_links(site, lines):
         face, shapes = "links", [hooked_leg(in_3d(each), size.diameter, plane.axes[2]) for each in lines]
     else:
-        face, ends = (
-            "each" * (grid.layers > 1),
-            zip(lines, bends(site, plane, concrete, cover, lines), strict=True),
-        )
+        face = "each" if grid.layers > 1 else ""
+        ends = zip(lines, bends(site, plane, concrete, cover, lines), strict=True)
         shapes = [bent(in_3d(line), size.diameter, has_bend, plane.axes[2]) for line, has_bend in ends]
     shapes = through_thickness(site, shapes, grid.layers)
     return BarSet(host, grid.name, face, grid.material, shapes, (size.spacing,), abs(way[1]) > abs(way[0]))

@@ -34,6 +34,10 @@ class Shape(NamedTuple):
         return self._replace(corners=self.corners + by)
 
     @property
+    def bend_radius(self) -> float:
+        return self.radius or bond.least_radius(diameter=self.diameter)
+
+    @property
     def key(self) -> tuple:
         """The same for bars that differ only in their place."""
         hooks = [each and (each.kind, *each.side.round(3)) for each in (self.start, self.end)]
@@ -120,13 +124,12 @@ def described(shape: Shape) -> tuple[str, str]:
 
 def added_by_hook(shape: Shape) -> float:
     """The most that one of its ends adds to its length."""
-    radius = shape.radius or _least_radius(shape.diameter)
     kinds = [each.kind for each in (shape.start, shape.end) if each]
-    return max(((_TURNS[each] - 1) * radius + _tail(shape) for each in kinds), default=0.0)
+    return max(((_TURNS[each] - 1) * shape.bend_radius + _tail(shape) for each in kinds), default=0.0)
 
 
 def _with_bends_as_sides(shape: Shape) -> Shape:
-    leg = (shape.radius or _least_radius(shape.diameter)) + _tail(shape)
+    leg = shape.bend_radius + _tail(shape)
     if shape.start and shape.start.kind == "bend":
         side = square_to(unit(shape.corners[0] - shape.corners[1]), shape.start.side)
         shape = shape._replace(corners=np.vstack([shape.corners[0] + leg * side, shape.corners]), start=None)
@@ -148,15 +151,11 @@ def _curl(shape: Shape, hook: Hook, tip: np.ndarray, along: np.ndarray, radius: 
     return np.vstack([arc, arc[-1] + _tail(shape) * (np.cos(turn) * along + np.sin(turn) * side)])
 
 
-def _least_radius(diameter: float) -> float:
-    return (bond.least_mandrel(diameter=diameter) + diameter) / 2
-
-
 def _radius(shape: Shape) -> float:
     """It is less than it should be where the bends do not fit between the corners."""
     taken = np.r_[bool(shape.start), np.tan(_turns(shape.corners) / 2), bool(shape.end)]
     fits = _sides(shape.corners) / np.maximum(taken[:-1] + taken[1:], 1e-9)
-    return min(shape.radius or _least_radius(shape.diameter), 0.999 * float(fits.min()))
+    return min(shape.bend_radius, 0.999 * float(fits.min()))
 
 
 def _sides(points: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, Literal, cast
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -18,7 +18,6 @@ from fem.model.geometry.integration_points import Geometry
 from fem.model.geometry.meshing import to_place
 from fem.results.basis import DesignBasis
 from meshes import outline
-from meshes.cells import Cell
 from meshes.mesh import ElementMesh, in_3d, label_linked
 from meshes.places import Selection, select
 
@@ -46,7 +45,7 @@ class Site:
             mesh = self.mesh if self.mesh.dim == 2 else self.mesh.surface
             points = ((in_3d(mesh.nodes) - origin) @ axes[:2].T).round(3)
             cells = [
-                shapely.polygons(points[each.nodes[:, _round_the_cell(each.cell)]])
+                shapely.polygons(points[each.nodes[:, each.cell.perimeter]])
                 for each in mesh.blocks
                 if each.part in parts
             ]
@@ -81,15 +80,13 @@ class Site:
 
     @cached_property
     def supports(self) -> list[tuple[Support, Selection]]:
-        return [
-            (it, select(self.mesh, to_place(cast(Any, it.at), self.mesh.dim))) for it in self.case.supports
-        ]
+        return [(it, select(self.mesh, to_place(it.at, self.mesh.dim))) for it in self.case.supports]
 
     @cached_property
     def forces(self) -> list[tuple[Load, np.ndarray]]:
         """The loads that are given as a force, each with its nodes in 3D."""
         mesh, loads = self.mesh, [it for it in whole_loads(self.case) if it.force and not it.bar]
-        places = [(it, select(mesh, to_place(cast(Any, it.at), mesh.dim)).nodes) for it in loads]
+        places = [(it, select(mesh, to_place(it.at, mesh.dim)).nodes) for it in loads]
         return [(load, in_3d(mesh.nodes[nodes])) for load, nodes in places if len(nodes)]
 
     @cached_property
@@ -182,12 +179,6 @@ class Site:
     def _name(self, parts: list[int]) -> str:
         names = [self.case.parts[each].name for each in [it for it in parts if self.is_concrete[it]] or parts]
         return " and ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} more"
-
-
-def _round_the_cell(cell: Cell) -> list[int]:
-    """Its nodes in order, with those in the middle of its sides."""
-    middles = {frozenset(each.nodes[:2].tolist()): each.nodes[2:].tolist() for each in cell.edges}
-    return [it for i in range(cell.corners) for it in (i, *middles[frozenset((i, (i + 1) % cell.corners))])]
 
 
 def _joined(cells: np.ndarray) -> shapely.Geometry:

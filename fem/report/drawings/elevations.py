@@ -11,7 +11,7 @@ import shapely
 from fem.case import Member
 from fem.case.member_sections import outline_of
 from fem.design.schedule.marks import Mark
-from fem.report.drawings.view import DrawnBar, Stroke, Text, View, label
+from fem.report.drawings.view import DrawnBar, Stroke, Text, View, label, paragraphs
 
 _MOST_SECTIONS = 4
 _SECTION = 14  # sizes of text: about so large is a section drawn
@@ -32,14 +32,8 @@ def draw_elevation(view: View, member: Member) -> None:
         letter = ascii_uppercase[number]
         view.line((station, low - 0.6 * view.size), (station, high + 0.6 * view.size))
         _in_free_row(view, Text(letter, np.array([station, top]), view.size))
-        _section(
-            view,
-            member,
-            letter,
-            station,
-            paths,
-            np.array([number * _PITCH * view.size, bottom - 2 * view.size]),
-        )
+        corner = np.array([number * _PITCH * view.size, bottom - 2 * view.size])
+        _section(view, member, letter, station, corner)
 
 
 def _in_free_row(view: View, text: Text) -> Text:
@@ -108,16 +102,13 @@ def _stations(view: View, bars: Paths) -> list[float]:
         return float(sum(number * key[1] ** 2 for key, number in steel if key[0] == face))
 
     heaviest = [max(found, key=partial(area, face=face)) for face in ("top", "bottom") if found]
-    return sorted(found[each] for each in list(dict.fromkeys([*heaviest, *found]))[:_MOST_SECTIONS]) or [
-        length / 2
-    ]
+    shown = list(dict.fromkeys([*heaviest, *found]))[:_MOST_SECTIONS]
+    return sorted(found[each] for each in shown) or [length / 2]
 
 
-def _section(
-    view: View, member: Member, letter: str, station: float, paths: Paths, corner: np.ndarray
-) -> None:
+def _section(view: View, member: Member, letter: str, station: float, corner: np.ndarray) -> None:
     """Looking along the member, under its top left corner."""
-    outline = outline_of(member)
+    outline, paths = outline_of(member), view.paths
     left, low, right, high = outline.bounds
     scale = max(int(_SECTION * view.size / max(right - left, high - low)), 1)
     corner = corner * [max(1, scale * (right - left) / (_PITCH - 2) / view.size), 1]
@@ -128,15 +119,8 @@ def _section(
     sizes = (
         f"Ø{member.section.diameter:g}" if member.section.diameter else f"{right - left:g} x {high - low:g}"
     )
-    view.texts.append(Text(f"{letter}: {sizes}", corner, view.size, kind="note"))
-    view.texts.append(
-        Text(
-            f"at {station:.0f}" + f", {scale} times as large" * (scale > 1),
-            corner - [0, 1.4 * view.size],
-            view.size,
-            kind="note",
-        )
-    )
+    place = f"at {station:.0f}" + f", {scale} times as large" * (scale > 1)
+    view.texts += paragraphs([f"{letter}: {sizes}", place], corner, view.size)
     view.draw("OUTLINE", shapely.transform(outline, placed))
     gaps = {
         it: [abs(each[0, 0] - station) for each in own] for it, own in paths.items() if it.face == "links"
@@ -154,10 +138,6 @@ def _section(
         for point in (crossing := np.vstack(points)):
             ring = shapely.Point(placed(point[:0:-1])).buffer(scale * mark.diameter / 2, 3)
             view.strokes.append(Stroke("DETAILS", shapely.get_coordinates(ring), mark.diameter))
-        lines += [f"{mark.face or 'bars'}: {len(crossing)} Ø{mark.diameter:g} (mark {mark.mark})"] * bool(
-            len(crossing)
-        )
-    start = placed(np.array([left, low])) - [0, 1.3 * view.size]
-    view.texts += [
-        Text(it, start - [0, 1.4 * view.size * row], view.size, kind="note") for row, it in enumerate(lines)
-    ]
+        if len(crossing):
+            lines.append(f"{mark.face or 'bars'}: {len(crossing)} Ø{mark.diameter:g} (mark {mark.mark})")
+    view.texts += paragraphs(lines, placed(np.array([left, low])) - [0, 1.3 * view.size], view.size)

@@ -101,10 +101,8 @@ def layers_of(view: View) -> dict[Mark, str]:
     inward, depths = -1 if view.face in ("top", "near") else 1, dict[int, float]()
     angles = {mark: round(_angle(own[0])) for mark, own in paths.items()}
     for mark, own in paths.items():
-        depths[angles[mark]] = min(
-            depths.get(angles[mark], np.inf),
-            round(inward * (own[0][:, 2].min() if inward > 0 else own[0][:, 2].max())),
-        )
+        depth = round((inward * own[0][:, 2]).min())
+        depths[angles[mark]] = min(depths.get(angles[mark], np.inf), depth)
     order = sorted(depths, key=lambda angle: (depths[angle], abs(angle), angle))
     return {mark: f"{_LETTERS[view.face]}{order.index(angles[mark]) + 1}" for mark in paths}
 
@@ -156,11 +154,8 @@ def _with_leader(view: View, paths: list[np.ndarray], words: str) -> int:
             index = round(share * (len(paths) - 1))
             start, end = _longest_side(paths[index])
             x, y = start + along * (end - start)
-            level = (
-                high + (2 + 1.8 * row) * view.size
-                if 2 * y > low + high
-                else low - (2 + 1.8 * row) * view.size
-            )
+            gap = (2 + 1.8 * row) * view.size
+            level = high + gap if 2 * y > low + high else low - gap
             text = Text(words, np.zeros(2), view.size)
             text = text._replace(at=np.array([x + side * (text.width + 0.6 * view.size) / 2, level]))
             leader, box = shapely.LineString([(x, y), (x, level)]), text.box.buffer(0.2 * view.size)

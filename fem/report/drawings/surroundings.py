@@ -1,7 +1,5 @@
 """What a view shows beside its own concrete: the supports, and the parts and members that meet it."""
 
-from typing import Any, cast
-
 import numpy as np
 import shapely
 
@@ -12,6 +10,8 @@ from fem.results.data import ResultData
 from meshes.mesh import entities, in_3d
 from meshes.places import select
 
+_TRIANGLE = np.array([[0, 0], [-0.7, -1.2], [0.7, -1.2]])  # under a point support, in sizes of text
+
 
 class Surroundings:
     def __init__(self, result: ResultData, hosts: list[Host]) -> None:
@@ -20,7 +20,7 @@ class Surroundings:
         self._is_plane, self._boxes = mesh.dim == 2, np.array([each.box for each in hosts])
         self._supports = []  # each as its dimension, and the ends of its edges or else its points
         for support in result.case.supports:
-            held = select(mesh, to_place(cast(Any, support.at), mesh.dim))
+            held = select(mesh, to_place(support.at, mesh.dim))
             nodes = held.nodes[:, None]
             if held.dim == 1:
                 within = np.isin(np.arange(len(mesh.as_drawn.nodes)), held.nodes)
@@ -53,7 +53,4 @@ class Surroundings:
                 view.draw("SUPPORTS", lines.buffer(0.25 * view.size, cap_style="square").simplify(1))
             else:
                 for point in np.unique(seen[:, 0].round(), axis=0):
-                    view.draw(
-                        "SUPPORTS",
-                        shapely.Polygon(point + view.size * np.array([[0, 0], [-0.7, -1.2], [0.7, -1.2]])),
-                    )
+                    view.draw("SUPPORTS", shapely.Polygon(point + view.size * _TRIANGLE))

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fem.case.case import steel_of
-from fem.design.schedule.marks import schedule_of
+from fem.design.schedule.schedule import schedule_of
 from fem.errors import CaseError
 from fem.model.resultants.line_forces import COLUMNS
 from fem.report.drawings.sheet import drawn, empty_views

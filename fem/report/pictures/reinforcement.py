@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fem.design.schedule.marks import Schedule, schedule_of
+from fem.design.schedule.marks import Schedule
+from fem.design.schedule.schedule import schedule_of
 from fem.report.drawings.sheet import distinct, drawn, empty_views
 from fem.report.drawings.view import View
 from fem.report.pictures.style import INK, MUTED, SERIES, SUPPORT, WIDTH, literal, new_figure

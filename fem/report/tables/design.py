@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from fem.design.schedule.marks import schedule_of
+from fem.design.schedule.schedule import schedule_of
 from fem.report import text
 from fem.report.text import ABSENT, TextTable, fixed, number, point, ratio_text
 from fem.report.wording.notices import sentence

@@ -22,9 +22,7 @@ def test_the_lightest_bars_that_fit_are_chosen():
     choices = bars.spaced_bars(fem.Design(), aggregate=16, widest=250)
     assert bars.lightest(choices, 0.75) == (12, 150)  # 754 mm²/m
     assert bars.lightest(choices, 20.0) is None
-    in_a_beam = bars.counted_bars([16, 25], width=224, aggregate=16)
-    assert max(each.number for each in in_a_beam if each.diameter == 25) == 4  # five need 225 mm
-    assert bars.lightest(in_a_beam, 1100) == (6, 16)
+    assert [bars.bars_in_row(25, width, aggregate=16) for width in (20, 224, 225)] == [0, 4, 5]
 
 
 def test_anchorage_and_lap_lengths_follow_the_equations():

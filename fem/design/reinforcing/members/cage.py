@@ -16,10 +16,11 @@ from fem.design.reinforcing.members.links import Limits, choose_links
 from fem.design.reinforcing.members.rows import choose_row, choose_sides
 from fem.design.required_bars.lines import MemberSpan
 from fem.design.required_bars.required import section_of
+from fem.design.required_bars.spans import USUAL_DIAMETER
 from fem.errors import CaseError
 from fem.results.basis import DesignBasis
 
-KEYS = (*FACES, "links")
+_KEYS = (*FACES, "links")
 
 
 class Cage:
@@ -28,15 +29,13 @@ class Cage:
     ) -> None:
         """`numbers` are the places of the copies in the case."""
         assert case.design
-        self._case, self.numbers, self.given = case, numbers, case.members[numbers[0]]
+        self._case, self._table = case, case.design
+        self.numbers, self.given = numbers, case.members[numbers[0]]
         section = section_of(case, basis, self.given, spans[0].outline)
-        reaches = sorted({tuple(map(round, each.reach)) for each in spans})
-        self.legs = [
-            Leg(
-                self.given, [it for it in spans if tuple(map(round, it.reach)) == reach], section, case.design
-            )
-            for reach in reaches
-        ]
+        by_leg: dict[tuple, list[MemberSpan]] = {}
+        for span in spans:
+            by_leg.setdefault(tuple(map(round, span.reach)), []).append(span)
+        self.legs = [Leg(self.given, by_leg[reach], section, case.design) for reach in sorted(by_leg)]
         self.columns = {leg: ColumnBars(leg) for leg in self.legs if leg.is_column}
         self.steel: dict[str, Any] = {}  # the keys of its table
         self.lacks: dict[tuple[Leg, str], float] = {}  # the share by which a need exceeds the most that fits
@@ -47,8 +46,9 @@ class Cage:
 
     def choose(self, sizes: set[float]) -> None:
         """`sizes` are the diameters in use. Its own are added to them."""
-        link = max(choose_links(leg, Limits(leg.section.depth(), 20, 20))[1].diameter for leg in self.legs)
-        link = max([link, *(each.diameter for each in self.given.links)])
+        usual = (Limits(leg.section.depth(), USUAL_DIAMETER, USUAL_DIAMETER) for leg in self.legs)
+        trials = [choice for _, choice in map(choose_links, self.legs, usual)]
+        link = max([*(each.diameter for each in trials), *(each.diameter for each in self.given.links)])
         cover = self._cover(link, 0)
         # Thick bars may need more cover, and thicker links.
         for _ in range(3):
@@ -61,7 +61,7 @@ class Cage:
         try:
             bar_places(self.given.model_copy(update=steel))
         except CaseError:  # it is too small for any cage, or for more than was given
-            self.lacks |= {(leg, key): 1.0 for leg in self.legs for key in KEYS}
+            self.lacks |= {(leg, key): 1.0 for leg in self.legs for key in _KEYS}
             return
         self.steel = steel
         sizes |= {it.diameter for face in FACES for it in sets[face]}
@@ -72,16 +72,14 @@ class Cage:
         to_link, to_bar = (
             nominal_cover(self._case, self.given.material, it, False) for it in (link, thickest)
         )
-        is_typed = self._case.design and self._case.design.cover
-        return to_link if is_typed else max(to_link, rounded_up(to_bar - link, 5))
+        return to_link if self._table.cover else max(to_link, rounded_up(to_bar - link, 5))
 
     def _lay(self, cover: float, link: float, sizes: set[float]) -> dict[str, list]:
-        sets, sizes = {key: list(getattr(self.given, key)) for key in KEYS}, set(sizes)
+        sets, sizes = {key: list(getattr(self.given, key)) for key in _KEYS}, set(sizes)
         for leg in self.legs:
             leg.section = leg.section._replace(cover=cover, link=link)
-            leg.diameters = [
-                it for it in leg.diameters if self._is_covered(it, cover, link)
-            ] or leg.diameters[:1]
+            covered = [each for each in leg.diameters if self._is_covered(each, cover, link)]
+            leg.diameters = covered or leg.diameters[:1]
             faces, layers, legs = self._bars(leg, sizes)
             own = [it.diameter for face in FACES for it in faces[face] + leg.own(getattr(self.given, face))]
             sizes |= {*own}
@@ -95,7 +93,7 @@ class Cage:
 
     def _is_covered(self, diameter: float, cover: float, link: float) -> bool:
         """A cover that was typed limits the size of the bars."""
-        is_typed = self.given.cover or (self._case.design and self._case.design.cover)
+        is_typed = self.given.cover or self._table.cover
         return not (is_typed and self._case.code.exposure) or cover + link >= diameter + detailing.DEVIATION
 
     def _bars(self, leg: Leg, sizes: set[float]) -> tuple[dict[str, list], int, int]:

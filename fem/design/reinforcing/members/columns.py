@@ -68,19 +68,16 @@ class ColumnBars:
         best, fullest = (np.inf, Pattern(0, 0, 0), [False]), (np.inf, Pattern(0, 0, 0))
         patterns = sorted(self._patterns(), key=lambda each: (self._cost(each, sizes), each))
         for pattern in patterns:
-            if self._cost(self._corners(pattern), sizes) >= best[0]:
+            corners = self._corners(pattern)
+            if (least := self._cost(corners, sizes)) >= best[0]:
                 continue
             if all(self._will_do(pattern, each) for each in self.storeys):
-                needs_all = [not self._will_do(self._corners(pattern), each) for each in self.storeys]
+                needs_all = [not self._will_do(corners, each) for each in self.storeys]
                 share = np.average(needs_all, weights=[each.end - each.start for each in self.storeys])
-                cost = share * self._cost(pattern, sizes) + (1 - share) * self._cost(
-                    self._corners(pattern), sizes
-                )
+                cost = share * self._cost(pattern, sizes) + (1 - share) * least
                 # Of equals, the strongest.
                 cost += max(self._used(pattern, each) for each in self.storeys)
-                best = min(
-                    best, (round(cost, 2), pattern if any(needs_all) else self._corners(pattern), needs_all)
-                )
+                best = min(best, (round(cost, 2), pattern if any(needs_all) else corners, needs_all))
         if best[0] < np.inf:
             return Bars(self._tables(*best[1:]), 0.0, self._legs(best[1].row))
         for pattern in [each for each in patterns if self._places(each, self.storeys[0]) is not None][-6:]:
@@ -91,11 +88,9 @@ class ColumnBars:
         """The utilisation of a member's bars under the estimated forces, in the storey at a place."""
         storey = min(self.storeys, key=lambda each: max(each.start - at, at - each.end))
         places = self._of(member.model_copy(update=self._through(member, storey)))
-        return (
-            np.inf
-            if places is None
-            else max(it.utilisation(self._leg.section, places) for it in storey.forces)
-        )
+        if places is None:
+            return np.inf
+        return max(each.utilisation(self._leg.section, places) for each in storey.forces)
 
     def _patterns(self) -> Iterator[Pattern]:
         given = self._through(self._leg.given, self.storeys[0])
@@ -135,9 +130,8 @@ class ColumnBars:
     def _places(self, pattern: Pattern, storey: _Storey) -> np.ndarray | None:
         leg, faces = self._leg, self._through(self._leg.given, storey)
         for face, count in zip(FACES, (pattern.row, pattern.row, pattern.sides), strict=True):
-            faces[face] = faces[face] + (
-                [MemberBars(count=count, diameter=pattern.diameter)] if count else []
-            )
+            if count:
+                faces[face].append(MemberBars(count=count, diameter=pattern.diameter))
         return self._of(leg.given.model_copy(update=faces))
 
     def _of(self, member: Member) -> np.ndarray | None:
@@ -189,9 +183,8 @@ class ColumnBars:
             levels = np.unique(places[:, k].round())
             if np.diff(levels).max(initial=0) > _WIDEST and not given:
                 return False
-            outer = places[
-                places[:, k] >= levels[-1] - (0.25 * outline.size[k] if self._is_round else 20), 2
-            ].sum()
+            depth = 0.25 * outline.size[k] if self._is_round else 20
+            outer = places[places[:, k] >= levels[-1] - depth, 2].sum()
             if outer < self._at_face(storey, k, pattern.diameter):
                 return False
         return self._used(pattern, storey, 1.0) <= 1
@@ -209,10 +202,8 @@ class ColumnBars:
         section = self._leg.section
         if count < 3:
             return 2
-        is_close = (section.outline.web_width(k) - 2 * section.inset) / (
-            count - 1
-        ) <= detailing.MOST_UNRESTRAINED
-        return ceil((count + 1) / 2) if is_close else count
+        spacing = (section.outline.web_width(k) - 2 * section.inset) / (count - 1)
+        return ceil((count + 1) / 2) if spacing <= detailing.MOST_UNRESTRAINED else count
 
     def _tables(self, pattern: Pattern, needs_all: list[bool]) -> dict[str, list[MemberBars]]:
         leg, corners = self._leg, pattern if all(needs_all) else self._corners(pattern)

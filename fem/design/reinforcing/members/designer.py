@@ -68,7 +68,7 @@ class MemberDesigner:
         return list({(each.code, each.name): each for each in reversed(cures) if each}.values())[::-1]
 
     def _places(self, check: Check) -> list[Place]:
-        """None if the check is not about a member. A structure that buckles as a whole has several."""
+        """Empty if the check is not about a member. A structure that buckles as a whole has several."""
         case, name = self._case, check.name or ""
         copies = [(cage, case.members[number]) for cage in self._cages for number in cage.numbers]
         if not (name or check.at):
@@ -76,9 +76,8 @@ class MemberDesigner:
         if check.kind == "deflection":  # its name is a monitor's
             return _nearest(copies, check.at, is_named=False) if check.at else []
         if named := [(cage, it) for cage, it in copies if it.name in (name, name.rpartition(".")[0])]:
-            return _nearest(
-                named, check.at or np.mean(named[0][1].points[:2], axis=0).tolist(), is_named=True
-            )
+            middle = np.mean(named[0][1].points[:2], axis=0).tolist()
+            return _nearest(named, check.at or middle, is_named=True)
         return _nearest(copies, check.at, is_named=False) if check.at and not name else []
 
     def _busiest_columns(self) -> list[Place]:

@@ -23,6 +23,7 @@ _MARGIN = 1.02
 _UNKNOWN = 1.25  # the utilisation of a check that has no figure
 _MOST_LIKE = 1.3  # the most that like places gain in one round
 _DEFLECTION = 1.8  # a cracked beam deflects as its steel to the inverse of this power
+_CONCRETE_STRESS = 4.0  # likewise for the stress in its concrete
 _MOST_STIFFENING = 0.025  # of the section, at one face: beyond it, a deeper beam is the cure
 _AGAINST_CREEP = 0.3  # of the steel in tension goes to the other face, if a beam deflects far too much
 _NEAR = 0.85  # of a span's largest need: a span of its length with as much deflects alike
@@ -43,10 +44,8 @@ class Failure:
     def __init__(self, check: Check, place: Place, before: Mapping[Leg, Raised]) -> None:
         cage, leg, at, _ = self.cage, self._leg, self._at, self._name = place
         self._check, self._before = check, before
-        self._used, self._row = (
-            max(check.utilisation or _UNKNOWN, 1.0),
-            int(np.abs(leg.stations - at).argmin()),
-        )
+        self._used = max(check.utilisation or _UNKNOWN, 1.0)
+        self._row = int(np.abs(leg.stations - at).argmin())
         self._like = [
             each
             for each in before
@@ -68,9 +67,9 @@ class Failure:
         if kind in OF_LINKS:
             self._raise("links", self._near)
         elif kind == "deflection":
-            return self._stiffen()
+            return self._stiffen(_DEFLECTION)
         elif kind == "concrete stress":
-            return self._stiffen(power=4.0, faces=("top", "bottom"))
+            return self._stiffen(_CONCRETE_STRESS, ("top", "bottom"))
         elif check.detailing and kind not in _IN_SERVICE:
             self._detail()
         elif self._leg.is_column:
@@ -185,7 +184,7 @@ class Failure:
         self._floor(leg, "top", self._used / max(estimate, 0.05) * own)
         self._gain("top", self._used)
 
-    def _stiffen(self, power: float = _DEFLECTION, faces: tuple[str, ...] = ()) -> Notice | None:
+    def _stiffen(self, power: float, faces: tuple[str, ...] = ()) -> Notice | None:
         """More steel in the span, and in those that are as long and need as much."""
         leg, factor, own = self._leg, self._used**power * _MARGIN, self._leg.span_at(self._at)
         needed = np.maximum(leg.needs().top, leg.needs().bottom)[own].max()
@@ -201,10 +200,8 @@ class Failure:
             for span in each.spans:
                 rows = each.span_at(span.forces.stations[[0, -1]].mean())
                 is_as_long = abs(np.ptp(each.stations[rows]) / np.ptp(leg.stations[own]) - 1) < 0.1
-                if (
-                    is_as_long
-                    and np.maximum(each.needs().top, each.needs().bottom)[rows].max() > _NEAR * needed
-                ):
+                most = np.maximum(each.needs().top, each.needs().bottom)[rows].max()
+                if is_as_long and most > _NEAR * needed:
                     for face in "top", "bottom":
                         self._scale(each, face, rows, factor)
         for face in "top", "bottom":

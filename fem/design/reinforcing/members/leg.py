@@ -10,13 +10,12 @@ from fem.case import Design, Member
 from fem.case.members import MemberBars, legs_of
 from fem.codes.ec2 import bond
 from fem.codes.section import bar_area
-from fem.design.reinforcing.bars import anchorage_length
+from fem.design.reinforcing.bars import THINNEST_MAIN, anchorage_length, at_least
 from fem.design.required_bars.lines import MemberSpan, member_needs
 from fem.design.required_bars.spans import Needs, Section, SpanForces
 
 STEP = 50.0  # mm: bars and zones of links end at multiples of it
-_THINNEST = 12.0  # mm, of the bars along a member, if the design may use such; as is usual
-_IN_SERVICE = 1.04  # on those forces: cracks move them, and the width rises faster than they do; by trial
+_IN_SERVICE = 1.04  # on the forces in service: cracks move them, and widths rise faster; by trial
 _LEVEL = 0.7  # the cosine from which a face looks up or down
 
 
@@ -44,13 +43,13 @@ class Leg:
         self.stations = np.unique(np.r_[np.arange(self.start, self.end, STEP), np.hstack(own)].round())
         self.length = legs_of(given)[-1].distances[1]
         self.up = next(it.axes[1, -1] for it in legs_of(given) if it.distances[1] > self.start + 1)
-        self.diameters = sorted({it for it in table.diameters if it >= min(_THINNEST, max(table.diameters))})
+        self.diameters = at_least(table.diameters, THINNEST_MAIN)
         self._needs: dict[tuple, Needs] = {}
 
     def needs(self, diameter: float | None = None, layers: int = 1) -> Needs:
         """At its `stations`, if it has such bars."""
         section = self.section._replace(diameter=diameter or self.section.diameter, layers=layers)
-        key = section[3:]
+        key = section.cover, section.link, section.diameter, layers
         if key not in self._needs:
             self._needs[key] = member_needs(self.spans, section, self.stations)
         return self._needs[key]

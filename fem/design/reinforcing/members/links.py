@@ -10,8 +10,8 @@ from fem.case.members import MemberLinks
 from fem.codes import ec2
 from fem.codes.ec2 import detailing
 from fem.codes.section import bar_area
+from fem.design.reinforcing.bars import THICKEST_LINK, at_least
 from fem.design.reinforcing.members.leg import STEP, Leg
-from fem.design.reinforcing.members.rows import is_twisted
 from fem.design.required_bars.columns import acts_as_beam
 from fem.design.required_bars.lines import MemberSpan
 from fem.design.required_bars.links import least_links
@@ -23,8 +23,9 @@ _CELL = 2 * STEP
 _PER_ZONE = 1.5  # links: what one zone fewer is worth
 _PER_LINK = 12.0  # mm² on the area of each leg, for bending and fixing it
 _CLOSE, _CLOSE_COST = 100.0, 1.3  # mm: closer links hinder the concrete
-_THICKEST = 16.0  # mm
-_MORE_LEGS = 0, 1, 2, 4
+_MORE_LEGS, _MOST_LEGS = (1, 2, 4), 20
+_LEG_SPACING = 75.0  # mm of width that each leg takes
+_TWISTED = 0.04  # of the links: torsion that takes more sets their spacing
 
 
 class Choice(NamedTuple):
@@ -46,12 +47,12 @@ class Limits(NamedTuple):
 
 def choose_links(leg: Leg, limits: Limits, diameter: float | None = None) -> tuple[list[MemberLinks], Choice]:
     """The sets to add."""
-    sizes = sorted(set(leg.table.diameters))
     least = max(leg.raised.link, detailing.least_hoop_diameter(diameter=limits.thickest) * leg.is_column)
-    sizes = [each for each in sizes if each >= least] or sizes[-1:]
-    sizes = (
-        [diameter] if diameter and diameter >= least else [it for it in sizes if it <= _THICKEST] or sizes[:1]
-    )
+    if diameter and diameter >= least:
+        sizes = [diameter]
+    else:
+        sizes = at_least(leg.table.diameters, least)
+        sizes = [each for each in sizes if each <= THICKEST_LINK] or sizes[:1]
     links = _Links(leg, limits)
     best = min(links.choice(size, links.legs + more) for size in sizes for more in links.more_legs)
     keys: dict = {"diameter": best.diameter, "legs": best.legs}
@@ -65,12 +66,8 @@ def provided_links(
     found = np.zeros(len(at))
     for each in sets:
         start, end = each.reach(leg.length)
-        found += (
-            (legs or each.legs)
-            * bar_area(diameter=each.diameter)
-            / each.spacing
-            * ((at >= start) & (at <= end))
-        )
+        area = (legs or each.legs) * bar_area(diameter=each.diameter) / each.spacing
+        found += area * ((at >= start) & (at <= end))
     return found
 
 
@@ -85,14 +82,11 @@ class _Links:
         width = section.outline.web_width(0)
         self.legs = max(limits.legs, leg.raised.legs)
         is_beam = not leg.is_column or any(acts_as_beam(each.forces) for each in leg.spans)
-        while is_beam and not section.is_round and self.legs < 20:
-            if even_leg_spacing(width, self.legs, section.cover) <= detailing.most_leg_spacing(
-                d=limits.depth
-            ):
-                break
+        apart = detailing.most_leg_spacing(d=limits.depth) if is_beam and not section.is_round else np.inf
+        while self.legs < _MOST_LEGS and even_leg_spacing(width, self.legs, section.cover) > apart:
             self.legs += 1
-        self.more_legs = [it for it in _MORE_LEGS if not it or self.legs + it <= min(width / 75, 20)]
-        self.more_legs = [0] if section.is_round else self.more_legs
+        most = 0 if section.is_round else min(width / _LEG_SPACING, _MOST_LEGS)
+        self.more_legs = [0, *(each for each in _MORE_LEGS if self.legs + each <= most)]
         given = leg.own(leg.given.links)
         # The least links gain nothing from a failure elsewhere.
         is_least = needs.links <= least_links(section) * (1 + 1e-9)
@@ -118,27 +112,24 @@ class _Links:
     def _most_spacing(self, is_given: bool = False) -> np.ndarray:
         """Links that the user gave are held only to the rules that are checked."""
         leg, limits, outline = self._leg, self._limits, self._leg.section.outline
-        found, in_beam = (
-            np.full(len(self._at), leg.raised.widest),
-            detailing.most_link_spacing(d=limits.depth),
-        )
+        found = np.full(len(self._at), leg.raised.widest)
+        in_beam = detailing.most_link_spacing(d=limits.depth)
         hoop = detailing.most_hoop_spacing(diameter=limits.thinnest, width=outline.size.min())
         in_torsion = detailing.most_torsion_link_spacing(
             u=outline.polygon.convex_hull.length, width=outline.size.min()
         )
+        is_twisted = leg.needs().hoops > _TWISTED * leg.needs().links
         beside_compressed = np.inf if is_given else detailing.MOST_TIE_SPACING * limits.thinnest
         for span in leg.spans:
             low, high = span.forces.stations[[0, -1]]
-            own, rows = (
-                (self._at > low - _CELL) & (self._at < high + _CELL),
-                (leg.stations > low) & (leg.stations < high),
-            )
+            own = (self._at > low - _CELL) & (self._at < high + _CELL)
+            rows = (leg.stations > low) & (leg.stations < high)
             is_sheared = (leg.needs().links[rows] >= least_links(leg.section)).any()
             most = min(
                 in_beam if not span.column or is_sheared or acts_as_beam(span.forces) else np.inf,
                 hoop if span.column else np.inf,
                 beside_compressed if self._has_compression_steel(span, rows) else np.inf,
-                in_torsion if is_twisted(leg)[rows].any() else np.inf,
+                in_torsion if is_twisted[rows].any() else np.inf,
             )
             found[own] = np.minimum(found[own], most)
             for face, end in zip(span.faces, (low, high), strict=True):
@@ -162,10 +153,8 @@ class _Links:
     def choice(self, diameter: float, legs: int) -> Choice:
         leg, area = self._leg, bar_area(diameter=diameter)
         gap = detailing.least_gap(diameter=diameter, aggregate=leg.section.outline.concrete.aggregate)
-        allowed = [it for it in sorted(set(leg.table.spacings)) if it >= diameter + gap] or [
-            max(leg.table.spacings)
-        ]
-        spacings, wanted = np.array([*allowed, np.inf]), self._wanted.copy()
+        spacings = np.array([*at_least(leg.table.spacings, diameter + gap), np.inf])
+        wanted = self._wanted.copy()
         height, web = leg.section.outline.size[0], leg.section.outline.web_width(0)
         weight = (area + _PER_LINK) * (legs * height + 2 * web + 20 * diameter * ceil(legs / 2))
         costs = np.outer(
@@ -198,12 +187,9 @@ class _Links:
         for low, high in {tuple(np.clip(it.faces, self._leg.start, self._leg.end)) for it in self._leg.spans}:
             rows, own = np.flatnonzero((at > low) & (at < high)), min(length, high - low)
             starts = np.clip(at[rows] - own / 2, low, high - own)
-            means = (
-                np.interp(starts + own, self._edges, summed) - np.interp(starts, self._edges, summed)
-            ) / own
-            for row, start in zip(
-                *(it[means < 0.98 * self._wanted[rows]] for it in (rows, starts)), strict=True
-            ):
+            before, after = np.interp([starts, starts + own], self._edges, summed)
+            is_short = (after - before) / own < 0.98 * self._wanted[rows]
+            for row, start in zip(rows[is_short], starts[is_short], strict=True):
                 yield (at > start) & (at < start + own), self._wanted[row]
 
 

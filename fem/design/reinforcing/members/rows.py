@@ -12,7 +12,7 @@ from fem.case.members import MemberBars
 from fem.codes import ec2
 from fem.codes.ec2 import bond, detailing
 from fem.codes.section import bar_area
-from fem.design.reinforcing.bars import counted_bars, rounded_up
+from fem.design.reinforcing.bars import STOCK_LENGTH, at_least, bars_in_row, rounded_down, rounded_up
 from fem.design.reinforcing.members.leg import STEP, Leg
 
 # What a simpler cage is worth, in steel. These are by judgement.
@@ -26,7 +26,7 @@ POKER = 10.0  # mm, added to the least gap, so that the concrete can be compacte
 _WIDEST = 300.0  # mm, between the bars that run through
 _THROUGH = 0.25  # of the steel in the span runs on to the supports, 9.2.1.4(1)
 _FIXITY = 0.15  # of it lies at the top of an end support, 9.2.1.2(1)
-_STOCK = 12_000.0  # mm: a longer bar is lapped
+_THINNEST_SIDE = 10.0  # mm
 _LAYERED = 150.0  # mm of depth that each layer takes; by judgement
 
 
@@ -51,9 +51,8 @@ def choose_row(leg: Leg, face: str, sizes: Collection[float]) -> tuple[list[Memb
     for layers in range(1, max(min(int(leg.section.outline.size[0] / _LAYERED), 3), 1) + 1):
         for row in rows.options(layers):
             new = {each.diameter for each in row.sets} - {*sizes}
-            best = min(
-                best, row._replace(cost=round(row.cost * NEW_SIZE ** len(new) * _PER_LAYER**row.layers))
-            )
+            cost = round(row.cost * NEW_SIZE ** len(new) * _PER_LAYER**row.layers)
+            best = min(best, row._replace(cost=cost))
         if not best.lack and layers > 1:
             break
     tables = [
@@ -73,7 +72,7 @@ class _Rows:
         self._width = row_width(leg.given, section.cover + section.link, face == "top")
         needs = leg.needs()
         self._least = needs.bottom.max() * (_THROUGH if face == "bottom" else _FIXITY)
-        self._from_sides = needs.sides * (not has_side_bars(leg))
+        self._from_sides = needs.sides * (not _has_side_bars(leg))
 
     def options(self, layers: int) -> Iterator[Row]:
         for through, extra in product(self._leg.diameters, repeat=2):
@@ -86,12 +85,9 @@ class _Rows:
 
     def _room(self, diameter: float, layers: int) -> list[int]:
         """The bars that each layer has room for."""
-        grain = (
-            self._leg.section.outline.concrete.aggregate
-            + POKER * (self._face == "top")
-            + self._leg.raised.gap
-        )
-        most = len(counted_bars([max(diameter, self._thickest)], self._width, grain, least=1))
+        leg, poker = self._leg, POKER if self._face == "top" else 0
+        aggregate = leg.section.outline.concrete.aggregate + poker + leg.raised.gap
+        most = bars_in_row(max(diameter, self._thickest), self._width, aggregate)
         return [max(most - each, 0) for each in self._taken[:layers]]
 
     def _lacking(self, diameter: float, layers: int) -> np.ndarray:
@@ -99,11 +95,8 @@ class _Rows:
         return self._leg.wanted(self._face, getattr(needs, self._face) + self._from_sides) - self._given
 
     def _row(self, through: Set, extra: float, room: list[int]) -> Row | None:
-        leg, each, area = (
-            self._leg,
-            bar_area(diameter=extra),
-            through.number * bar_area(diameter=through.diameter),
-        )
+        leg, each = self._leg, bar_area(diameter=extra)
+        area = through.number * bar_area(diameter=through.diameter)
         most = floor((detailing.MOST_STEEL * leg.section.outline.area - area - self._given.max()) / each)
         room = [room[0] - through.number, *room[1:]]
         most = min(most, sum(room))
@@ -122,7 +115,7 @@ class _Rows:
         lack = max(lacking.max() - most * each, (self._least - area) * bool(through.number), 0)
         lack = round(lack / max(area + most * each + self._given.max(), 1), 2) + 0.01 * bool(lack)
         sets = [through] * bool(through.number)
-        for own in self._humps(lacking > 0):
+        for own in self._stretches(lacking > 0):
             count = min(ceil(lacking[own].max() / each), most)
             sets += min(
                 (self._tiers(lacking * own, extra, counts, room) for counts in _splits(count, room)),
@@ -135,23 +128,20 @@ class _Rows:
             return None
         slots = through.number + max((it.number for it in sets[1:] if it.layer == 1), default=0)
         is_even = through.number < 3 or (slots - 1) % (through.number - 1) == 0
-        return Row(
-            lack,
-            self._cost(sets) * (1 if is_even else _OFF_CENTRE),
-            sets,
-            max([1, *(it.layer for it in sets)]),
-        )
+        layers = max((it.layer for it in sets), default=1)
+        return Row(lack, self._cost(sets) * (1 if is_even else _OFF_CENTRE), sets, layers)
 
     def _cost(self, sets: list[Set]) -> float:
         """With the laps, and the anchorage beyond the ends of the leg."""
         found, leg = 0.0, self._leg
         for it in sets:
-            added = (it.start == leg.start) + (it.end == leg.end) + 1.5 * ((it.end - it.start) // _STOCK)
+            laps = (it.end - it.start) // STOCK_LENGTH
+            added = (it.start == leg.start) + (it.end == leg.end) + bond.alpha_6(lapped=1) * laps
             length = it.end - it.start + added * leg.anchorage(self._face, it.diameter)
             found += it.number * (bar_area(diameter=it.diameter) + PER_BAR) * length + _PER_SET
         return found
 
-    def _humps(self, mask: np.ndarray) -> list[np.ndarray]:
+    def _stretches(self, mask: np.ndarray) -> list[np.ndarray]:
         """Masks of the stretches that need more. Bars whose ends would nearly meet are one."""
         at, rows = self._leg.stations, np.flatnonzero(mask)
         apart = 2 * (self._leg.section.outline.size[0] + self._leg.raised.extension) + 500
@@ -178,7 +168,7 @@ class _Rows:
             shares * leg.anchorage(self._face, diameter), bond.least_length(diameter=diameter)
         )
         beyond += STEP + leg.raised.extension
-        start = -rounded_up(-(leg.stations[rows] - beyond).min(), STEP)
+        start = rounded_down((leg.stations[rows] - beyond).min(), STEP)
         end = rounded_up((leg.stations[rows] + beyond).max(), STEP)
         near = leg.section.depth() / 2
         return leg.start if start < leg.start + near else start, leg.end if end > leg.end - near else end
@@ -199,13 +189,7 @@ def _splits(count: int, room: list[int]) -> Iterator[tuple[int, ...]]:
         )
 
 
-def is_twisted(leg: Leg) -> np.ndarray:
-    """Per station: whether torsion takes a notable share of its links."""
-    needs = leg.needs()
-    return np.asarray(needs.hoops > 0.04 * needs.links)
-
-
-def has_side_bars(leg: Leg) -> bool:
+def _has_side_bars(leg: Leg) -> bool:
     """Less than one thin bar's worth goes into the corner bars instead."""
     return bool(leg.wanted("sides", leg.needs().sides).max() > bar_area(diameter=8))
 
@@ -214,14 +198,13 @@ def choose_sides(leg: Leg, sizes: Collection[float]) -> list[MemberBars]:
     """They run through. In torsion they are at most 350 mm apart, by 9.2.3(4)."""
     given = leg.own(leg.given.sides)
     lacking = (leg.wanted("sides", leg.needs().sides) - leg.provided("sides", given)).max()
-    if not has_side_bars(leg) or lacking <= 0:
+    if not _has_side_bars(leg) or lacking <= 0:
         return []
     height = leg.section.outline.size[0] - 2 * leg.section.inset
     least = max(ceil(height / detailing.MOST_TORSION_BAR_SPACING) - 1, 1) if not given else 1
-    diameters = [each for each in leg.table.diameters if each >= min(10, max(leg.table.diameters))]
     options = [
         (max(lacking - count * bar_area(diameter=diameter), 0), count, diameter)
-        for diameter in diameters
+        for diameter in at_least(leg.table.diameters, _THINNEST_SIDE)
         for count in range(least, max(int(height / 100) - sum(it.count for it in given), least + 1))
     ]
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from fem.codes.ec2 import detailing
-from fem.design.reinforcing.bars import Spaced, rounded_up
+from fem.design.reinforcing.bars import Spaced, rounded_down, rounded_up
 from fem.design.reinforcing.walls.demand import Demand
 from fem.design.reinforcing.walls.lines import Line, runs
 from fem.design.reinforcing.walls.patches import Patch, choices, enough
@@ -16,7 +16,7 @@ from fem.design.reinforcing.walls.sheet import NEAR, Sheet
 from fem.design.reinforcing.walls.stock import Stock
 from fem.design.required_bars.drawn import Beam
 from fem.design.required_bars.links import least_links
-from fem.design.required_bars.spans import Needs, Section
+from fem.design.required_bars.spans import USUAL_DIAMETER, Needs, Section
 
 # These are by judgement.
 _SIDE_BARS = 700.0  # mm: in a shallower beam the corner bars stand in for them
@@ -33,7 +33,7 @@ class BeamSteel:
         self._sheet, self._stock, self.beam = sheet, stock, beam
         self._piece = next(each for each in sheet.pieces if each.part == beam.name)
         self._found: dict[tuple[float, int], tuple[np.ndarray, Needs]] = {}
-        self._usual = section = self._section(20.0, 1)
+        self._usual = section = self._section(USUAL_DIAMETER, 1)
         self._height, self._width = section.outline.size[0], section.outline.web_width(0)
         apart = detailing.most_leg_spacing(d=section.depth() - 10)
         self._legs = max(ceil((self._width - 2 * section.cover) / apart), 1) + 1 + stock.raised.legs
@@ -56,12 +56,12 @@ class BeamSteel:
         if self.beam.kind != "slab":
             return self._legs
         widest = detailing.most_slab_spacing(h=self._height, is_main=True, at_peak=True)
-        is_needed = bool(self._needs(20.0, 1)[1][side].any())
+        is_needed = bool(self._needs(USUAL_DIAMETER, 1)[1][side].any())
         return is_needed * ceil(self._width / min(widest, self._stock.raised.widest_net))
 
     def patches(self, demand: Demand, given: np.ndarray, net: np.ndarray) -> Iterator[Patch]:
         """`given` is the user's net, and `net` also has that of the walls which runs through it."""
-        sheet, beam, (at, needs) = self._sheet, self.beam, self._needs(20.0, 2)
+        sheet, beam, (at, needs) = self._sheet, self.beam, self._needs(USUAL_DIAMETER, 2)
         cells = demand.within(sheet.strip(beam)) & (demand.thickness > 0)
         way = int(np.abs(sheet.axes @ beam.axes[1]).argmax())
         along = (sheet.placed(demand.centres[cells]) - beam.origin) @ beam.axes[0]
@@ -87,7 +87,7 @@ class BeamSteel:
         options, usual = self._options(needs, wanted.max()), float(np.quantile(wanted, _BASIC))
         basic, marks, chosen = enough(options, usual) if usual > 0 else None, [first], []
         for rows in runs(wanted > (basic.area if basic else 0), 2 * depth / _STEP):
-            start, end = -rounded_up(depth / 2 - samples[rows[0]]), rounded_up(samples[rows[-1]] + depth / 2)
+            start, end = rounded_down(samples[rows[0]] - depth / 2), rounded_up(samples[rows[-1]] + depth / 2)
             marks += [start if start > first + depth else first, end if end < last - depth else last]
             chosen += [basic, enough(options, wanted[rows].max())]
         for (start, end), bars in zip(pairwise([*marks, last]), [*chosen, basic], strict=True):

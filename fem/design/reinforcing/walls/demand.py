@@ -34,10 +34,8 @@ class Demand:
         self.thickness, self._fctm = np.zeros((2, *self.shape))
         for piece in sheet.pieces:
             own = self.within(piece.polygon)
-            self.thickness[own], self._fctm[own] = (
-                piece.thickness,
-                result.basis.concretes[piece.concrete].fctm,
-            )
+            self.thickness[own] = piece.thickness
+            self._fctm[own] = result.basis.concretes[piece.concrete].fctm
         self.ultimate, self.pull, self.service = np.zeros((3, 2, *self.shape))  # the `pull` leaves out shear
         self.crack: Service | None = None  # the strictest limit
         self.is_cracked = np.zeros(self.shape, bool)  # or near such concrete, in service

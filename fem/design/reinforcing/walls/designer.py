@@ -47,8 +47,9 @@ class WallDesigner:
             ]
             if cure := self._strengthening[number].answer(check, steel[number], alike):
                 cures.setdefault((cure.code, cure.name), cure)
-        for each in self._strengthening * answered:
-            each.end_round()
+        if answered:
+            for each in self._strengthening:
+                each.end_round()
         return list(cures.values())
 
     def _owner(self, check: Check, steel: list[dict[str, Any]]) -> int | None:
@@ -59,8 +60,10 @@ class WallDesigner:
             return None
         names = [{*own, *(it.part for it in sheet.pieces)} for own, sheet in zip(steel, sheets, strict=True)]
         named = [number for number, own in enumerate(names) if check.name in own]
-        if named or check.at is None:
-            return named[0] if named else None if sheets[0].is_shell else 0
+        if named:
+            return named[0]
+        if check.at is None:
+            return None if sheets[0].is_shell else 0
         is_other = check.kind in _ACROSS or check.name not in [None, *(each.name for each in steel_of(case))]
         if sheets[0].is_shell and is_other and check.kind != "deflection":
             return None  # the slab beside a web has its own designer

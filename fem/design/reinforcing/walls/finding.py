@@ -1,7 +1,7 @@
 """The sheets of a plane model, or of upright shells."""
 
-from collections.abc import Iterator
-from typing import Any, cast
+from collections.abc import Container, Iterator
+from typing import Any
 
 import numpy as np
 import shapely
@@ -22,7 +22,7 @@ _INTO_SUPPORT = np.arange(25.0, 601, 25)  # how far a web's bars may run into wh
 _ALONG_COLUMN = np.arange(100.0, 1501, 100)  # and how far they may be bent along it
 
 
-def sheets(case: Case, geometry: Geometry, concretes: Any, beams: list[Beam]) -> Iterator[Sheet]:
+def sheets(case: Case, geometry: Geometry, concretes: Container[str], beams: list[Beam]) -> Iterator[Sheet]:
     """A plane model is one. Of shells, each beam is one, and so are the other upright parts of each plane."""
     mesh = geometry.mesh
     if mesh.dim == 2:
@@ -47,7 +47,7 @@ def sheets(case: Case, geometry: Geometry, concretes: Any, beams: list[Beam]) ->
 
 
 def _upright_planes(
-    case: Case, geometry: Geometry, concretes: Any
+    case: Case, geometry: Geometry, concretes: Container[str]
 ) -> list[tuple[np.ndarray, np.ndarray, set[int]]]:
     """The origin and the axes of each mid-surface, and its parts."""
     found: list[tuple[np.ndarray, np.ndarray, set[int]]] = []
@@ -95,7 +95,7 @@ def _held(case: Case, mesh: ElementMesh, axes: np.ndarray) -> np.ndarray:
     ways = {"normal", *(AXES[each] for each in np.flatnonzero(np.abs(axes).max(axis=0) > PLUMB))}
     own = []
     for each in [it for it in case.supports if not it.compression_only]:
-        nodes = select(mesh, to_place(cast(Any, each.at), mesh.dim)).nodes
+        nodes = select(mesh, to_place(each.at, mesh.dim)).nodes
         is_end = (
             AXES[mesh.dim - 1] in {*each.fix, *each.spring}
             and len(np.unique(mesh.nodes[nodes, -1].round())) > 1
@@ -108,15 +108,12 @@ def _held(case: Case, mesh: ElementMesh, axes: np.ndarray) -> np.ndarray:
 def _shapes(mesh: ElementMesh, origin: np.ndarray, axes: np.ndarray, parts: set[int]) -> dict[int, Any]:
     cells: dict[int, list] = {}
     for block in [each for each in mesh.blocks if each.part in parts]:
-        count = block.cell.corners
-        order = np.arange(count * min(block.nodes.shape[1] // count, 2)).reshape(-1, count).T.ravel()
-        cells.setdefault(block.part, []).extend(
-            shapely.polygons((mesh.nodes[block.nodes[:, order]] - origin) @ axes.T)
-        )
+        points = (mesh.nodes[block.nodes[:, block.cell.perimeter]] - origin) @ axes.T
+        cells.setdefault(block.part, []).extend(shapely.polygons(points))
     return {part: merged(own) for part, own in cells.items()}
 
 
-def _pieces(case: Case, shapes: dict[int, Any], concretes: Any) -> list[Piece]:
+def _pieces(case: Case, shapes: dict[int, Any], concretes: Container[str]) -> list[Piece]:
     return [
         Piece(case.parts[index].name, case.parts[index].material, _thinnest(case, index), shape)
         for index, shape in shapes.items()

@@ -20,6 +20,7 @@ from fem.design.reinforcing.walls.sheet import Sheet
 from fem.design.reinforcing.walls.stock import Stock
 from fem.design.reinforcing.walls.tables import bars
 from fem.design.reinforcing.walls.ties import PITCH, Need, lay
+from fem.design.required_bars.spans import USUAL_DIAMETER
 from fem.design.required_nets.loading import Loading
 from fem.design.sections.crack_limit import cracked_section
 from fem.results.data import ResultData
@@ -63,7 +64,7 @@ class Layout:
 
     def wanted(self, number: int) -> np.ndarray:
         """Along a line, likewise."""
-        return np.asarray(self._needs[number].area(20.0, 1) + self._given.ties[number])
+        return np.asarray(self._needs[number].area(USUAL_DIAMETER, 1) + self._given.ties[number])
 
     def is_wall(self, at: np.ndarray) -> bool:
         return bool(self._nets.is_wall[self.demand.cells(at)[0]])

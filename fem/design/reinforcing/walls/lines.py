@@ -54,9 +54,9 @@ class Line:
 
     @property
     def side(self) -> str:
-        return [["right", "left"], ["top", "bottom"]][axis := int(abs(self.inward[1]) > 0.7)][
-            int(self.inward[axis] > 0)
-        ]
+        if abs(self.inward[1]) > 0.7:
+            return "bottom" if self.inward[1] > 0 else "top"
+        return "left" if self.inward[0] > 0 else "right"
 
     def tie(
         self, demand: Demand, areas: np.ndarray, strength: np.ndarray, net: np.ndarray, is_free: np.ndarray
@@ -102,18 +102,11 @@ class Line:
             start, end = self.stations[rows[[0, -1]]] + width[rows].max() * np.array([-1, 1])
             found.through[self.between(start, end)] = True
             full = self.stations[rows[wanted[rows] >= _FULL * wanted[peak]]]
-            start = (
-                start
-                if is_concrete[self.between(start - depth / 2, full[0])].all()
-                and start - depth / 2 > self.stations[0]
-                else full[0]
-            )
-            end = (
-                end
-                if is_concrete[self.between(full[-1], end + depth / 2)].all()
-                and end + depth / 2 < self.stations[-1]
-                else full[-1]
-            )
+            before, after = start - depth / 2, end + depth / 2
+            if before <= self.stations[0] or not is_concrete[self.between(before, full[0])].all():
+                start = full[0]
+            if after >= self.stations[-1] or not is_concrete[self.between(full[-1], after)].all():
+                end = full[-1]
             own, size = self.between(start, end), 2 * int(depth / self.step) + 1
             for whole, values in (found.strength, wanted - net), (found.service, pulled):
                 spread = ndimage.maximum_filter1d(np.isin(np.arange(len(values)), rows) * values, size)
@@ -127,9 +120,8 @@ def lines_of(sheet: Sheet, step: float) -> list[Line]:
     for ends, is_opening in sheet.edges:
         if (length := np.linalg.norm(ends[1] - ends[0])) >= _SHORTEST:
             inward = (ends[1] - ends[0])[::-1] * [-1, 1] / length
-            groups.setdefault((*(inward.round(3) + 0.0), round(ends[0] @ inward / NEAR)), []).append(
-                (ends, is_opening)
-            )
+            key = *(inward.round(3) + 0.0), round(ends[0] @ inward / NEAR)
+            groups.setdefault(key, []).append((ends, is_opening))
     return [_line(sheet, groups[key], step) for key in sorted(groups)]
 
 
@@ -140,15 +132,8 @@ def _line(sheet: Sheet, edges: list[tuple[np.ndarray, bool]], step: float) -> Li
     reach = shapely.get_coordinates(sheet.outline) @ along
     count = int(np.ceil(np.ptp(reach) / step))
     stations = reach.min() + (np.arange(count) + 0.5) * np.ptp(reach) / count
-    line = Line(
-        along,
-        inward,
-        float(edges[0][0][0] @ inward),
-        stations,
-        np.zeros(count, bool),
-        np.zeros(count, bool),
-        0 * stations,
-    )
+    level, (on_edge, at_opening) = float(edges[0][0][0] @ inward), np.zeros((2, count), bool)
+    line = Line(along, inward, level, stations, on_edge, at_opening, np.zeros(count))
     for ends, is_opening in edges:
         own = line.between(*np.sort(ends @ along))
         line.on_edge |= own

@@ -108,10 +108,8 @@ class Nets:
             return
         piece = sheet.piece_at(demand.centres[np.unravel_index(lacking.argmax(), lacking.shape)])
         basic = next((each.bars.spacing for each in self.patches if each.way == way), None)
-        options, layers = (
-            choices(stock, piece, min(stock.raised.widest_net, basic or 300)),
-            faces(stock, piece),
-        )
+        options = choices(stock, piece, min(stock.raised.widest_net, basic or 300))
+        layers = faces(stock, piece)
         options = [each for each in options if basic and basic % each.spacing == 0] or options
         steps = np.maximum(np.round(_CELL / demand.sizes), np.ceil(demand.shape / _MOST_CELLS)).astype(int)
         for axis in range(2):

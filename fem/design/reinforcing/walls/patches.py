@@ -59,8 +59,8 @@ def faces(stock: Stock, piece: Piece) -> int:
 
 def in_box(sheet: Sheet, kind: str, way: int, bounds: np.ndarray, bars: Spaced, layers: int) -> list[Patch]:
     """All over a box, but for the plates, and the beams that have links of their own in that direction."""
-    linked = [sheet.strip(beam) for beam in sheet.beams if abs(sheet.axes[way] @ beam.axes[1]) > 0.99]
-    linked *= not sheet.is_shell
+    beams = [] if sheet.is_shell else sheet.beams
+    linked = [sheet.strip(beam) for beam in beams if abs(sheet.axes[way] @ beam.axes[1]) > 0.99]
     concrete, turn = sheet.outline.difference(shapely.union_all(linked)), [way, 1 - way]
     # From here on, the first coordinate runs along the bars.
     others = [each.envelope for each in sheet.plates + linked]
@@ -99,11 +99,8 @@ def grids(
             AXES[it]: [corners[:, it].min(), corners[:, it].max()] for it in sorted(sides.argmax(axis=1))
         }
         place = {"at": extents, AXES[sides[0].argmax()]: bars}
-    label = (
-        patch.kind
-        if patch.kind in ("links", "sides")
-        else f"{patch.kind}-{next(it for it in AXES if it in place)}"
-    )
+    axis = next(each for each in AXES if each in place)
+    label = patch.kind if patch.kind in ("links", "sides") else f"{patch.kind}-{axis}"
     shares = [each.polygon.intersection(patch.shape).area for each in sheet.pieces]
     if not sheet.is_shell:
         part = sheet.pieces[int(np.argmax(shares))].part

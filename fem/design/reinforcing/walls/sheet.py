@@ -30,6 +30,7 @@ class Sheet:
     held: np.ndarray  # the nodes on supports into which bars go on
     plates: list[Any] = field(default_factory=list)  # the outlines of the parts that are not concrete
     beams: list[Beam] = field(default_factory=list)
+    _insides: dict[float, Any] = field(default_factory=dict, init=False)
 
     @property
     def is_shell(self) -> bool:
@@ -76,30 +77,18 @@ class Sheet:
             ways /= np.linalg.norm(ways, axis=1, keepdims=True)
             before = np.roll(ways, 1, axis=0)
             is_inner = before[:, 0] * ways[:, 1] - before[:, 1] * ways[:, 0] < -0.7
-            ends = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
-            found += zip(ends, (is_inner | np.roll(is_inner, -1)).tolist(), strict=True)
+            found += zip(_sides(corners), (is_inner | np.roll(is_inner, -1)).tolist(), strict=True)
         return [each for each in found if not self._is_held(each[0])]
 
     def inside(self, cover: float) -> Any:
         """Where bars may lie. They go on through a face that is held all over."""
         if cover not in self._insides:
-            ends = [
-                np.stack(each)
-                for it in _rings(self.outline)
-                for each in zip(it, np.roll(it, -1, 0), strict=True)
-            ]
-            beyond = [
-                shapely.LineString(each).buffer(-2 * cover, single_sided=True)
-                for each in ends
-                if self._is_held(each)
-            ]
+            sides = [each for ring in _rings(self.outline) for each in _sides(ring)]
+            held = [shapely.LineString(each) for each in sides if self._is_held(each)]
+            beyond = [each.buffer(-2 * cover, single_sided=True) for each in held]
             grown = shapely.union_all([self._squared, *beyond]).buffer(0.01, join_style="mitre")
             self._insides[cover] = grown.buffer(-cover - 0.01, join_style="mitre").intersection(self.outline)
         return self._insides[cover]
-
-    @cached_property
-    def _insides(self) -> dict[float, Any]:
-        return {}
 
     @cached_property
     def _squared(self) -> Any:
@@ -119,9 +108,12 @@ class Sheet:
 
 def merged(polygons: list[Any]) -> Any:
     grown = shapely.buffer(polygons, 0.05, join_style="mitre")  # closes hairline gaps
-    return shapely.set_precision(shapely.union_all(grown).buffer(-0.05, join_style="mitre"), 0.01).simplify(
-        0.1
-    )
+    whole = shapely.union_all(grown).buffer(-0.05, join_style="mitre")
+    return shapely.set_precision(whole, 0.01).simplify(0.1)
+
+
+def _sides(corners: np.ndarray) -> np.ndarray:
+    return np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
 
 
 def _rings(outline: Any) -> Iterator[np.ndarray]:

@@ -9,7 +9,7 @@ import numpy as np
 from fem.case import Design
 from fem.case.design import steel_name
 from fem.design.covers import nominal_cover
-from fem.design.reinforcing.bars import anchorage_length, rounded_up
+from fem.design.reinforcing.bars import THINNEST_MAIN, anchorage_length, at_least, rounded_up
 from fem.design.reinforcing.walls.sheet import Piece
 from fem.design.required_nets.loading import Service
 from fem.design.sections.crack_limit import allowed_stress
@@ -18,7 +18,6 @@ from fem.results.basis import ConcreteStrengths
 from fem.results.data import ResultData
 
 _MARGIN = 1.05  # on a beam's needs, since the analysis may carry a little less than its sections; by trial
-_THINNEST = 12.0  # mm, along an edge; by judgement
 
 
 @dataclass
@@ -47,10 +46,9 @@ class Stock:
     def __init__(self, result: ResultData) -> None:
         self.case, self.basis, self.raised = result.case, result.basis, Raised()
         self.table, self.material = self.case.design or Design(), steel_name(self.case)
-        self.steel, self.modulus = (
-            self.basis.steels[self.material],
-            self.case.materials[self.material].E or 0.0,
-        )
+        self.steel, modulus = self.basis.steels[self.material], self.case.materials[self.material].E
+        assert modulus
+        self.modulus = modulus
         self._covers: dict[tuple[str, float], float] = {}
 
     def concrete(self, piece: Piece) -> ConcreteStrengths:
@@ -67,8 +65,7 @@ class Stock:
 
     def ties(self) -> list[float]:
         """The diameters for bars along an edge."""
-        sizes = sorted(set(self.table.diameters))
-        return [each for each in sizes if each >= max(_THINNEST, self.raised.thinnest)] or sizes[-1:]
+        return at_least(self.table.diameters, max(THINNEST_MAIN, self.raised.thinnest))
 
     def allowed_stress(self, zone: CrossSection, crack: Service | None) -> float:
         if not (crack and crack.limit):

@@ -1,5 +1,6 @@
 """What each failed check adds to the steel of a sheet."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -58,11 +59,14 @@ class Strengthening:
         crushes = kind == "crushing" and (used > _CRUSHES or self._layout.laid.ties > 1)
         if code in _OF_CONCRETE or buckles or crushes or is_spent or self._has_stalled(check, at):
             return cure(sheet, self._layout.stock, check, at, used)
-        if check.detailing and all([self._follow(check, at, each, check.name in own) for each in alike]):  # noqa: C419
-            return None
+        if check.detailing:
+            followed = [self._follow(check, at, each, check.name in own) for each in alike]
+            if all(followed):
+                return None
         factor = min(max(used, 1.02) * _MARGIN, _MOST)
         if code in _OF_LINKS:
-            self._scale(alike * (not check.detailing), factor, "nets" if is_wall else "links")
+            if not check.detailing:
+                self._scale(alike, factor, "nets" if is_wall else "links")
             self._more_links(check, at, factor)
         elif kind == "deflection":  # it falls more slowly than the stress
             self._scale(alike, min(factor**2, _MOST), "ties", "chords")
@@ -71,9 +75,10 @@ class Strengthening:
             self._scale(alike, factor, "links")
             self._more_nets(at, factor, (self._beam(at) or 0,), depths=2.0)
         elif kind in ("crack width", "steel stress") or check.detailing:
-            self._scale(
-                alike, factor, *{"crack width": ["cracks"], "steel stress": ["ties", "chords"]}.get(kind, [])
-            )
+            if kind == "crack width":
+                self._scale(alike, factor, "cracks")
+            elif kind == "steel stress":
+                self._scale(alike, factor, "ties", "chords")
             self._more_of(own.get(check.name or ""), check.name, at, factor)
         elif check.clause == "5.7" or kind == "strength":
             self._scale(alike, _LONGER if kind == "anchorage" else 1.0, "anchorage")
@@ -125,7 +130,7 @@ class Strengthening:
 
     def _scale(self, alike: list[Raised], factor: float, *names: str) -> None:
         """Several checks of one round do not add up."""
-        for each, name in [(each, name) for each in alike for name in names]:
+        for each, name in product(alike, names):
             setattr(each, name, max(getattr(each, name), getattr(self._layout.laid, name) * factor))
 
     def _more_of(self, table: Any, name: str | None, at: np.ndarray, factor: float) -> None:

@@ -9,7 +9,7 @@ import shapely
 
 from fem.codes.ec2 import bond, detailing
 from fem.codes.section import bar_area
-from fem.design.reinforcing.bars import counted_bars, rounded_up
+from fem.design.reinforcing.bars import bars_in_row, rounded_down, rounded_up
 from fem.design.reinforcing.walls.lines import Line, runs
 from fem.design.reinforcing.walls.sheet import NEAR, Sheet
 from fem.design.reinforcing.walls.stock import Stock
@@ -63,20 +63,15 @@ class Run:
     ) -> None:
         """`link` is the diameter of the steel outside them."""
         self.sheet, self.line, self.stock, self.diameter = sheet, line, stock, size
-        self._at, self._depth, self._area = (
-            line.stations[rows],
-            line.depth[rows].min(),
-            bar_area(diameter=size),
-        )
+        self._at, self._depth = line.stations[rows], line.depth[rows].min()
+        self._area = bar_area(diameter=size)
         self.piece = piece = sheet.piece_at(line.points(self._at[len(rows) // 2], 50.0))
         self._cover, self.is_beam = stock.cover(piece, max(size, link)) + link, bool(need.in_beam[rows].any())
         self.width, taken = need.width[rows].min() - 2 * self._cover, need.taken[rows].max()
         gap = detailing.least_gap(diameter=size, aggregate=stock.aggregate(piece))
         self.pitch = max(rounded_up(size + gap, 5), min(PITCH, self._depth // 40 * 5) * (not self.is_beam))
         self.first = rounded_up(size / 2 + max(self._cover, taken and taken + 16 + gap), 5)
-        fits = max(
-            (it.number for it in counted_bars([size], self.width, stock.aggregate(piece), 1)), default=0
-        )
+        fits = bars_in_row(size, self.width, stock.aggregate(piece))
         least = max(int(need.least[rows].max()), 2)
         self._tightness, self._least = (fits < least) + (fits < 1), min(least, max(fits, 1))
         self._step = 2 if fits > 1 and not self.is_beam else 1  # a wall has one at each face
@@ -150,10 +145,8 @@ class Run:
 
     def _reach(self, own: np.ndarray) -> tuple[float, float]:
         """With the anchorage. Bars that would stop just short of a face run on to it."""
-        start, end = (
-            -rounded_up(self._length - self._at[own[0]]),
-            rounded_up(self._at[own[-1]] + self._length),
-        )
+        start = rounded_down(self._at[own[0]] - self._length)
+        end = rounded_up(self._at[own[-1]] + self._length)
         first, last = np.add(self._chord, min(self._depth / 4, _JOINED / 2) * np.array([1, -1]))
         return -np.inf if start < first else start, np.inf if end > last else end
 
@@ -163,10 +156,7 @@ class Run:
         length = np.maximum(np.abs(self._at - self._chord[side]), _SHORTEST)
         if self.sheet.outline.boundary.distance(shapely.Point(tip)) < NEAR:
             return End("held", np.ones(len(length)))
-        least, bent = (
-            (bond.least_mandrel(diameter=size) + size) / 2,
-            stock.anchorage(self.piece, size, self._is_good),
-        )
+        least, bent = bond.least_radius(diameter=size), stock.anchorage(self.piece, size, self._is_good)
         hook = bond.hook_length(shape="bend", diameter=size, radius=radius or least)
         found = [End("straight", length / self._length), End("bend", (length + hook) / bent)]
         # Eq. 8.1: the share that the concrete inside a bend bears, per mm of the mandrel.
@@ -207,7 +197,7 @@ class Run:
         is_held = (
             shapely.distance(self.sheet.outline.boundary, shapely.points(line.points(chord, level))) < NEAR
         )
-        inside = rounded_up(chord[0] - 0.1, 5), -rounded_up(-chord[1] - 0.1, 5)
+        inside = rounded_up(chord[0] - 0.1, 5), rounded_down(chord[1] + 0.1, 5)
         return tuple(np.where(is_held, chord, inside).tolist())
 
     def _has_good_bond(self) -> bool:
