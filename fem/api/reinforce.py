@@ -76,16 +76,16 @@ def reinforced(
         if folder:
             folder.end_round(rounds.done)
     result.design = rounds.result()
-    result.required_steel = result.required_steel or _on_mesh_of(result, demand).required_steel
+    result.required_steel = result.required_steel or _on_mesh_of(result, demand, case).required_steel
     return as_result(result)
 
 
-def _on_mesh_of(result: ResultData, demand: ResultData) -> ResultData:
+def _on_mesh_of(result: ResultData, demand: ResultData, given: Case) -> ResultData:
     """The mesh follows the zones of links, and the maps of the required steel must fit it."""
     assert result.geometry and demand.geometry
     if np.array_equal(result.geometry.mesh.nodes, demand.geometry.mesh.nodes):
         return demand
-    return required(as_given(result.case))[0]
+    return required(as_given(result.case).model_copy(update={"design": given.design}))[0]
 
 
 def _verified(

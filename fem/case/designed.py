@@ -9,7 +9,8 @@ import tomlkit
 from tomlkit.items import AoT
 
 from fem.case.case import Case
-from fem.case.members import FACES, Member
+from fem.case.materials import Concrete
+from fem.case.members import FACES, Member, MemberPart
 from fem.case.source import Source
 from fem.case.table import Table
 
@@ -24,6 +25,10 @@ def designed_text(
     document = _as_typed(source) if source else _as_built(case)
     for key in "design", "sweep":
         document.pop(key, None)
+    if case.design and case.design.cover:  # the checks and the schedule find it there
+        for name in {part.material for part in case.parts if not isinstance(part, MemberPart)}:
+            if isinstance(case.materials[name], Concrete):
+                document["materials"][name]["cover"] = _inline(case.design.cover)
     for table in [document.get("mesh", {}), *document.get("parts", []), *document.get("bars", [])]:
         if "file" in table:
             table["file"] = _moved(Path(source.folder if source else "", str(table["file"])), folder)

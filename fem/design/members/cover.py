@@ -27,9 +27,7 @@ def cover_check(
     points = np.flatnonzero((body.is_concrete & model.geometry.in_solid)[bars.element] & ~steel.is_tendon)
     if code.exposure is None or not len(points):
         return
-    layers = np.c_[bars.owner, bars.family, model.body.parts[bars.element]][points]
-    firsts = points[np.unique(layers, axis=0, return_index=True)[1]]
-    sides = {point: side for point in firsts if (side := side_cover(given, model.geometry, point))}
+    sides = dict(_at_sides(model, given, steel, points)) if model.body.dim == 2 else {}
     # The lines of a plane model's grid lie where the mesh has them. Those of a solid's do so in its plane.
     points = points[(bars.family[points] < 0) | (model.body.dim == 3)]
     cover = _to_faces(
@@ -66,6 +64,18 @@ def cover_check(
         **figures,
     )
     yield ruled("cover", "4.4.1", least[worst], cover[worst], why)
+
+
+def _at_sides(
+    model: Model, given: Case, steel: Reinforcement, points: np.ndarray
+) -> Iterator[tuple[int, float]]:
+    """A point of each set of steel in each part, and its side cover. Bars lie inside a grid's links."""
+    bars = steel.bars
+    layers = np.c_[bars.owner, bars.family, model.body.parts[bars.element]][points]
+    labels = np.unique(layers, axis=0, return_inverse=True)[1].ravel()
+    for own in (points[labels == label] for label in np.unique(labels)):
+        if side := side_cover(given, model.geometry, own[0]):
+            yield own[0], side + (_grid_links(steel, own).max() if bars.family[own[0]] < 0 else 0.0)
 
 
 def _grid_normals(model: Model, points: np.ndarray) -> np.ndarray:

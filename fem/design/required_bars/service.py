@@ -38,7 +38,9 @@ def in_service(section: Section, span: SpanForces, side: int, k: int = 0) -> np.
             service.STEEL_STRESS * section.steel.fyk,
             bool((axial.max(initial=0) * arm > np.abs(each.forces[..., M[k]]).max()).any()),
         )
-        found = np.maximum(found, np.interp(pull.max(axis=0), pulls, areas))
+        most = pull.max(axis=0)
+        # Further bars take as much as the last ones.
+        found = np.maximum(found, np.interp(most, pulls, areas) * np.maximum(most / pulls[-1], 1))
     return found
 
 

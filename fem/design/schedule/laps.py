@@ -11,6 +11,7 @@ from fem.design.schedule.site import Site
 
 _STAGGER = 1.3  # laps, between the middles of two: 8.7.2(3)
 # These are by judgement.
+_LONGEST_LAP = 9000.0  # mm: a bar that needs more is left whole
 _WIDEST_BEARING = 1500.0  # mm, along the bar
 _SHORTEST_SPAN = 1000.0  # mm
 _NEAR_SUPPORT, _NEAR_MIDDLE = 0.2, 0.2  # of a span: so far reach the places of little tension
@@ -24,12 +25,12 @@ def in_stock_lengths(
     Laps lie in `stretches` along the bar if they can. Odd bars have theirs staggered against the others.
     """
     length = length_of(shape.corners)
-    if length < STOCK_LENGTH / 2 or length_of(path_of(shape)) <= STOCK_LENGTH + 0.5:
+    if length < STOCK_LENGTH / 2 or length_of(path_of(shape)) <= STOCK_LENGTH + 0.5 or lap > _LONGEST_LAP:
         return [shape]
-    lap, longest = min(lap, STOCK_LENGTH / 6), STOCK_LENGTH - ceil(added_by_hook(shape))
-    starts, ends = [0.0], list[float]()
+    longest = STOCK_LENGTH - ceil(added_by_hook(shape))
+    starts, ends, clear = [0.0], list[float](), min(2 * lap, longest / 2)
     while not ends or length - starts[-1] > longest:
-        first, last = starts[-1] + 2 * lap, min(starts[-1] + longest - lap / 2, length - 2 * lap)
+        first, last = starts[-1] + clear, min(starts[-1] + longest - lap / 2, length - clear)
         fit = [(max(low, first), min(high, last)) for low, high in stretches if low < last and high > first]
         low, high = max(fit, default=(first, last))
         middle = max(high - _STAGGER * lap * (is_odd and (bool(fit) or not ends)), low)

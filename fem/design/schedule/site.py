@@ -54,9 +54,11 @@ class Site:
 
     def cover(self, part: int, diameter: float) -> float:
         """At an edge or an end."""
-        material = self.case.parts[part].material
-        if (key := (material, diameter)) not in self._covers:
-            self._covers[key] = self.is_concrete[part] and nominal_cover(self.case, material, diameter, True)
+        if not self.is_concrete[part]:
+            return 0.0
+        if (key := (part, diameter)) not in self._covers:
+            is_slab = any(part in each.parts for each in self.hosts if each.kind == "slab")
+            self._covers[key] = nominal_cover(self.case, self.case.parts[part].material, diameter, is_slab)
         return float(self._covers[key])
 
     def anchorage(

@@ -110,8 +110,15 @@ def test_long_bars_are_lapped_where_they_carry_little(face, low, high):
     assert low <= laps[0] and laps[1] <= high and laps[1] - laps[0] >= 1.29 * 650
 
 
+def test_a_thick_bar_in_poor_bond_gets_its_whole_lap():
+    """l_0 = 1.5 · 51.1 · 32 = 2,450 mm."""
+    bars = {"count": 2, "diameter": 32, "from": 1000, "to": 15000}
+    marks = beam([{"at": [0, 0], "fix": ["x", "y", "rz"]}], 16000, top=bars).schedule().marks
+    assert sum(each.length for each in marks) == pytest.approx(14000 + 2460, abs=10)
+
+
 @settings(max_examples=40)
-@given(st.floats(11000, 60000), st.floats(300, 2000), st.booleans(), st.floats(0, 30000))
+@given(st.floats(11000, 60000), st.floats(300, 9000), st.booleans(), st.floats(0, 30000))
 def test_pieces_fit_the_stock_and_overlap_by_their_lap(length, lap, is_odd, place):
     hook = Hook("hook", np.array([0, 0, 1.0]))
     bar = Shape(np.array([[0, 0, 0], [length, 0, 0]]), 20, hook, hook)
@@ -251,6 +258,18 @@ def test_a_plane_model_has_its_bars_through_the_thickness():
         ("straight", 4, 3900),
         ("U", 1, round(2000 + 228 - 2 * (2 - pi / 2) * 30)),
     ]
+
+
+def test_the_links_of_a_drawn_beam_keep_the_cover_of_a_beam():
+    """In XC3 that is 35 mm. Only a slab may have 30."""
+    result = prepared(
+        code={"exposure": "XC3"},
+        mesh={"size": 500},
+        supports=[SPRINGS],
+        parts=[{"material": "c", "box": [[0, 0], [4000, 500]], "thickness": 300}],
+        grids=[{"material": "s", "y": {"diameter": 8, "spacing": 200}, "layers": 2}],
+    )
+    assert [each.dimensions for each in result.schedule().marks] == ["A=430 B=230"]
 
 
 def test_a_solid_has_its_net_in_the_section_of_its_plane():

@@ -1,5 +1,6 @@
 """The required steel and the design of walls and beams in plane stress, and of webs in shells."""
 
+import tomllib
 from math import pi
 
 import numpy as np
@@ -11,9 +12,11 @@ from pytest import approx
 
 import fem
 from fem.api.run import prepare, required
+from fem.case.designed import designed_text
 from fem.design.combinations.service import check_service
 from fem.design.reinforcing.walls.designer import WallDesigner
 from fem.design.rules import rule
+from fem.design.state import side_cover
 from fem.results.checks import rated
 from fem.results.notices import notice
 from tests.fem.design.action_cases import linear_checks
@@ -185,6 +188,26 @@ def test_the_first_choice_passes(case):
     assert [each.failed for each in result.design.rounds] == [[]]
 
 
+def test_the_cover_of_a_design_reaches_its_checks_and_its_schedule(tmp_path):
+    case = spanning(6400, 600, 300, 80, 600, design=dict(cover=60))
+    text = designed_text(case, {"grids": designer(case).chosen().grids}, {}, tmp_path)
+    result = prepare(fem.Case(**tomllib.loads(text)))
+    assert side_cover(result.case, result.geometry, 0) == 60
+    assert {each.dimensions for each in result.schedule().marks} == {"A=480 B=180"}
+
+
+def test_a_thin_cover_limits_the_bars_and_their_links_add_to_it(tmp_path):
+    """XC1 asks for a bar's diameter and 10 mm."""
+    design = dict(cover=28, diameters=[8, 20, 32])
+    case = spanning(6400, 600, 300, 110, 600, design=design, code=dict(exposure="XC1"))
+    chosen = designer(case).chosen()
+    assert {each.diameter for each in chosen.bars} == {20}
+    text = designed_text(case, {"bars": chosen.bars, "grids": chosen.grids}, {}, tmp_path)
+    result = prepare(fem.Case(**tomllib.loads(text)))
+    checks = linear_checks(result.case, result.basis, result.geometry.mesh)
+    assert [each.status for each in checks if each.kind == "cover"] == ["pass"]
+
+
 def test_bars_go_on_into_a_hinged_end_face():
     supports = [dict(at=dict(x=x), fix=fix, spread=True) for x, fix in ((0, ["x", "z"]), (5000, ["z"]))]
     supports += [dict(at=dict(z=z), fix=["y"]) for z in (0, 1000)]
@@ -240,6 +263,8 @@ def test_a_design_that_changes_the_mesh_is_saved_with_its_required_steel(tmp_pat
     part = dict(shell=[[0, 0, 0], [6000, 0, 0], [6000, 0, 600], [0, 0, 600]], thickness=300)
     supports = [dict(at=dict(x=x), fix=["x", "y", "z", "rx", "ry", "rz"]) for x in (0, 6000)]
     case = case_of(part, supports, [dict(at=dict(z=600), line_load=[0, 0, -90])], 700)
+    materials = case.materials | {"unused": fem.Steel(grade="B500A")}
+    case = case.model_copy(update={"materials": materials, "design": fem.Design(steel="s")})
     result = fem.reinforce(case, tmp_path)
     assert len(result.geometry.mesh.nodes) != len(prepare(case).geometry.mesh.nodes)
     assert len(result.required_steel.area) == len(result.geometry.mid_surface.area)

@@ -73,6 +73,14 @@ def test_pure_torsion_gets_the_truss_at_45_degrees():
     assert 2 * found.sides + found.top + found.bottom == approx(flow * 1200 / FYD, rel=0.02)
 
 
+def test_a_large_girder_gets_all_the_steel_that_its_stress_limit_needs():
+    """That is over a hundred bars of 20 mm. The lever arm is less than d, and over 0.85 d."""
+    outline = Outline([(shapely.box(0, 0, 2550, 2500), OUTLINE.concrete)])
+    span = SpanForces(np.array([0.0, 1000]), forces(), [Service(forces(moment=40e9), None)])
+    found = beam_needs(SECTION._replace(outline=outline), span).bottom[0]
+    assert 0.85 < 40e9 / (found * 400) / 2500 < 1
+
+
 def test_the_crack_limit_gets_the_steel_whose_width_is_that_limit():
     area = needs([Service(forces(moment=150e6), 0.2)]).bottom
     n_rho = 200 / 32.837 * area / (300 * 450)

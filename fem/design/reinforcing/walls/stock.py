@@ -8,6 +8,7 @@ import numpy as np
 
 from fem.case import Design
 from fem.case.design import steel_name
+from fem.codes.ec2 import detailing
 from fem.design.covers import nominal_cover
 from fem.design.reinforcing.bars import THINNEST_MAIN, anchorage_length, at_least, rounded_up
 from fem.design.reinforcing.walls.sheet import Piece
@@ -64,8 +65,12 @@ class Stock:
         return self._covers[key] + self.raised.cover
 
     def ties(self) -> list[float]:
-        """The diameters for bars along an edge."""
-        return at_least(self.table.diameters, max(THINNEST_MAIN, self.raised.thinnest))
+        """The diameters for bars along an edge. A cover that was typed limits them."""
+        sizes = at_least(self.table.diameters, max(THINNEST_MAIN, self.raised.thinnest))
+        if not (self.table.cover and self.case.code.exposure):
+            return sizes
+        most = self.table.cover + min(self.table.diameters) - detailing.DEVIATION
+        return [each for each in sizes if each <= most] or sizes[:1]
 
     def allowed_stress(self, zone: CrossSection, crack: Service | None) -> float:
         if not (crack and crack.limit):
