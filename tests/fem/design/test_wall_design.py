@@ -279,4 +279,4 @@ def test_a_crack_that_runs_along_a_beam_gets_links_and_no_bars(angle):
     why = notice("width_over_limit", bar, [1200, 0, 100], width=0.45, limit=0.3, angle=angle)
     own.strengthen([rated("crack width", "7.3.4", 1.5, why)])
     assert (own.chosen().grids != before.grids) == (angle > 45)
-    assert angle > 45 or own.chosen().bars != before.bars
+    assert (own.chosen().bars != before.bars) == (angle < 45)
