@@ -81,6 +81,7 @@ class Layout:
         self.carriers = Carriers(model)
         lines = self.carriers.lines
         self.on_walls[lines.nodes[lines.is_deep | (lines.legs >= 0)]] = True
+        self.on_folds = self.on_walls.copy()  # without the long supports
         self.on_soil = np.zeros_like(self.on_walls)  # on a bedding, or under a pressure that acts upwards
         self.folds = self._folds()
         self.walls: list[Bearing] = []  # the long supports

@@ -28,6 +28,7 @@ from fem.results.notices import notice
 from fem.results.shear import ShearCheck, worst
 
 _UNCRACKED = 1e-4  # mm
+_AT_AN_END = 1.35  # β of a wall's end in the German annex, 6.4.3(6), unverified. A corner has 1.2
 
 
 class ShearChecks:
@@ -57,6 +58,10 @@ class ShearChecks:
         }
         self._elastic_within = {slab: _elastic_within(model, shapes, slab) for slab in self._on_slabs}
         self._elastic, self._without_poisson = _elastic_forces(model, shapes), _without_poisson(model)
+        # With stages or lift-off, the elastic shapes are not those of the uncracked structure.
+        self._is_linear_design = basis.is_design and not (
+            model.locked_in or layout.beddings or any(each.compression_only for each in model.case.supports)
+        )
         self._last: tuple[Step, list[ShearCheck]] | None = None
 
     def strength(self, step: Step) -> list[Check]:
@@ -111,8 +116,22 @@ class ShearChecks:
         actions, externals = self.on_columns(step)
         for each, external in zip(self.punching, externals, strict=True):
             rated = [each.checks(one, actions, self._levels) for one in external]
+            if rated[0] and (share := self._share_with_margin(each, external[0], step)) < 1:
+                rated[0][0] = each.checks(share * external[0], actions, self._levels)[0]
             found += [worst(own) for own in zip(*rated, strict=True)]
         return found
+
+    def _share_with_margin(self, each: Punching, external: np.ndarray, step: Step) -> float:
+        """Of the force at the end of a line support. A design usually takes β times the uncracked force.
+
+        A cracked slab whose shear stays elastic pries far more out of such an end. That gets no margin.
+        """
+        wall, layout = each.bearing.wall, self._layout
+        if not (wall and wall.is_end and self._is_linear_design) or layout.on_folds[each.bearing.nodes].any():
+            return 1.0
+        elastic = step.factors @ (self._elastic_within[each.slab] - self._on_slabs[each.slab])
+        own, usual = (each.resultant(forces)[0] for forces in (external, _AT_AN_END * elastic))
+        return float(np.clip(usual / own, 1 / self._levels[0].annex.gamma_c, 1)) if own else 1.0
 
     def on_columns(self, step: Step) -> tuple[Actions, list[list[np.ndarray]]]:
         """With the nodal forces on each of `punching`. Of several, the worst counts."""

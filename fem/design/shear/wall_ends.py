@@ -11,6 +11,7 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from fem.design.shear.bearings import Bearing, Layout, Wall, groups_of
+from fem.design.shear.rigid_walls import RigidWalls
 from fem.design.shear.slab_sections import PARALLEL, Sections
 from fem.model.model import Model
 from meshes.mesh import entities
@@ -26,8 +27,9 @@ def wall_ends(model: Model, sections: Sections, layout: Layout) -> Iterator[Bear
     nodes, points = np.array(tips).T
     places, normals = model.body.mesh.nodes[nodes], sections.middle.normal[points]
     is_near = cdist(places, places) < 2 * _LEG * sections.depth[points]
+    rigid = RigidWalls(model, sections, layout)
     for group in groups_of(is_near & (np.abs(normals @ normals.T) > PARALLEL)):
-        yield _end(model, sections, layout, nodes[group], points[group[0]])
+        yield _end(model, sections, layout, rigid, nodes[group], points[group[0]])
 
 
 def beam_supports(model: Model, sections: Sections, layout: Layout) -> Iterator[Bearing]:
@@ -87,7 +89,9 @@ def _tips(model: Model, sections: Sections, on_walls: np.ndarray) -> Iterator[tu
                 yield node, point
 
 
-def _end(model: Model, sections: Sections, layout: Layout, tips: np.ndarray, point: int) -> Bearing:
+def _end(
+    model: Model, sections: Sections, layout: Layout, rigid: RigidWalls, tips: np.ndarray, point: int
+) -> Bearing:
     middle, places, leg = sections.middle, model.body.mesh.nodes, _LEG * sections.depth[point]
     axes, normal, within = middle.axes[point], middle.normal[point], layout.on_walls.copy()
     for column in layout.under_beams:
@@ -110,16 +114,20 @@ def _end(model: Model, sections: Sections, layout: Layout, tips: np.ndarray, poi
     )
     nodes, first = np.unique(edges[is_level], return_index=True)
     shares = _shares(gaps[is_level].ravel()[first], leg)
+    nodes, shares = nodes[shares > 0], shares[shares > 0]
+    if np.isin(nodes, rigid.nodes).all():
+        nodes = rigid.nodes
+        shares = rigid.influence(lambda at: _shares(cdist(at, places[tips]).min(axis=1), leg))
     name = next(
         (each.name for each in layout.walls + layout.under_beams if np.isin(tips, each.nodes).any()), None
     )
     points = origin + shapely.get_coordinates(end.segmentize(leg / 6)) @ axes
     return Bearing(
         name or model.case.parts[folds.parts[walls[0]] if len(walls) else sections.parts[point]].name,
-        nodes[shares > 0],
+        nodes,
         points,
         points,
         point,
         is_held=True,
-        wall=Wall(origin, end, rest, shares[shares > 0]),
+        wall=Wall(origin, end, rest, shares),
     )

@@ -245,23 +245,62 @@ def test_the_end_or_corner_of_a_wall_punches(shells, plate, wall):
 
 
 def test_the_force_at_a_walls_end_is_the_reaction_of_its_last_1_5_d_on_any_mesh(shells, plate):
-    def case(size, *stretches):
+    """A rigid line stands for a wall as thick as the slab, and 2.5 m high."""
+
+    def case(size, *stretches, **support):
         return shells(
             size,
             parts=[plate((-1500, 1500), 1500, 240, "concrete")],
             grids=nets(16, 100, 40),
             supports=[
-                *(dict(at={"x": x, "y": 0}, fix=["z"]) for x in stretches),
+                *(dict(at={"x": x, "y": 0}, **support) for x in stretches),
                 dict(at={"y": 0}, fix=["y", "rx"]),
                 dict(at={"x": 1500}, fix=["x", "z"]),
             ],
             loads=[dict(case="Q", at={"z": 0}, pressure=0.001)],
         )
 
-    reaction = fem.run(case(150, [-300, 0], [-1500, -300])).phases["load"].reactions["support1"][2]
-    assert [100 * elastic(case(size, [-1500, 0]))["punching"].demand for size in (720, 300)] == pytest.approx(
-        [reaction, reaction], rel=0.08
-    )
+    on_springs = case(150, [-300, 0], [-1500, -300], spring={"z": 32840 * 240 / 2500})
+    reaction = fem.run(on_springs).phases["load"].reactions["support1"][2]
+    found = [100 * elastic(case(size, [-1500, 0], fix=["z"]))["punching"].demand for size in (720, 300)]
+    assert found == pytest.approx([reaction, reaction], rel=0.08)
+
+
+@pytest.fixture
+def ell(shells):
+    """An L-shaped slab of 180 mm on rigid lines, under 15 kN/m²."""
+
+    def case(size, **tables):
+        corners = np.array([[0, 0], [7000, 0], [7000, 3500], [4000, 3500], [4000, 6500], [0, 6500]])
+        edges = ((corners + np.roll(corners, 1, axis=0)) / 2).tolist()
+        return shells(
+            size,
+            parts=[dict(material="concrete", shell=[[*it, 0] for it in corners.tolist()], thickness=180)],
+            grids=nets(10, 150, 42),
+            supports=[dict(at=dict(edge=[*it, 0]), fix=["x", "y", "z"]) for it in edges],
+            loads=[dict(case="Q", at={"z": 0}, pressure=0.015)],
+            **tables,
+        )
+
+    return case
+
+
+def test_the_force_at_an_inner_corner_on_rigid_lines_does_not_follow_the_mesh(ell):
+    """It is no less than the load out to the middle of both spans, times the corner's β of 1.2."""
+    coarse, fine = (100 * elastic(ell(size))["punching"].demand for size in (1800, 600))
+    assert coarse == pytest.approx(fine, rel=0.08)
+    assert 1 < fine / (1.2 * 0.015 * (2000 + 207) * (1750 + 207)) < 2
+
+
+@pytest.mark.slow
+def test_an_inner_corner_that_is_too_thin_still_fails_under_the_usual_force(ell):
+    usual = 1.35 * elastic(ell(1200))["punching"].utilisation
+    phases = [fem.Phase(name="load", factors={"Q": 1}, steps=4, crack_limit=False)]
+    result = fem.run(ell(1200).model_copy(update=dict(phases=phases)))
+    found = {each.kind: each for each in result.phases["load"].shear.checks}
+    share = found["punching"].demand / found["critical shear crack"].demand
+    assert result.verdict.status == "fail" and 1 / 1.5 - 1e-9 <= share <= 1
+    assert share == 1 or found["punching"].utilisation >= 0.999 * usual
 
 
 @pytest.fixture
