@@ -218,6 +218,11 @@ def test_bars_go_on_into_a_hinged_end_face():
     # The links also hang up the load.
     by_formula = 1e3 * (160 * (2500 - 950) / (0.9 * 950 * 2.5) + 160) / FYD
     assert max(demand.required_steel.members[0].links) == approx(by_formula, rel=0.05)
+    # The even shear on each end face, 400 kN over 1000 mm, needs level bars. Links hang it up within 500 mm.
+    grids = WallDesigner(demand, forces).chosen().grids
+    for x, axis, pull in [(x, *each) for x in (200, 4800) for each in (("x", 400), ("z", 800))]:
+        bars = [getattr(it, axis) for it in grids if getattr(it, axis) and it.at["x"][0] < x < it.at["x"][1]]
+        assert 0.95 < sum(2 * pi * it.diameter**2 / 4 / it.spacing for it in bars) / (pull / FYD) < 1.8
 
 
 def shear_wall(**others):

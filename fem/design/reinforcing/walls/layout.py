@@ -12,6 +12,7 @@ from fem.codes.section import bar_area
 from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.walls.beams import BeamSteel
 from fem.design.reinforcing.walls.demand import Demand
+from fem.design.reinforcing.walls.end_faces import raise_at_end_faces
 from fem.design.reinforcing.walls.given import Given
 from fem.design.reinforcing.walls.lines import Line, Tie, lines_of
 from fem.design.reinforcing.walls.nets import Nets
@@ -36,6 +37,8 @@ class Layout:
         self.lines = lines_of(sheet, min(0.7 * self.demand.sizes.min(), 50.0))
         self._given = Given(sheet, result, self.demand, self.lines)
         self._nets = Nets(sheet, self.stock, self.demand, self._given)
+        assert result.geometry
+        raise_at_end_faces(sheet, self.stock, result.geometry.mesh)
         self.choose()
 
     def choose(self) -> None:
