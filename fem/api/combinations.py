@@ -9,6 +9,7 @@ from typing import Any
 from fem.analysis.analysis import ProgressCallback
 from fem.case import Case, Combination
 from fem.cluster import Cluster, at_worker, content_of
+from fem.design.advice.uplift import worst_uplifts
 from fem.design.combinations.check import check_combination
 from fem.design.combinations.choice.choice import Choice
 from fem.design.combinations.outcome import without_result
@@ -84,7 +85,8 @@ def conclude_combinations(result: ResultData) -> None:
     """Put them in the case's order, and carry their notices and their endings over to the result."""
     names = [each.name for each in result.case.combinations]
     result.combinations = {name: result.combinations[name] for name in names if name in result.combinations}
-    result.notices += [each for found in result.combinations.values() for each in found.notices]
+    notices = [it for each in (result.combinations | result.skipped).values() for it in each.notices]
+    result.notices += [each for each in notices if each.code != "uplift"] + worst_uplifts(notices)
     if not names or result.status != "completed":
         return
     stopped = [

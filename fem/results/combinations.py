@@ -77,6 +77,8 @@ class Skipped(BaseModel):
     """The combination that ran and covers it."""
     reactions: dict[str, list[float]] = {}
     """Those of the linear analysis, by support and in N."""
+    notices: list[Notice] = []
+    """Of the supports that hold it down in that analysis."""
 
 
 class Range(BaseModel):

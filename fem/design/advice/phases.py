@@ -11,6 +11,7 @@ from fem.analysis.recorder import PhaseEnd
 from fem.analysis.stepper import Step, Stepper
 from fem.case import Phase
 from fem.case.time import ages, concretes
+from fem.design.advice.restraint import restraint_notices
 from fem.design.failure import is_irregular
 from fem.model.model import Model
 from fem.results.notices import Notice, notice
@@ -23,9 +24,6 @@ _LINEAR_CREEP, _NOTABLE_VOLUME = 0.45, 0.02  # the first by EN 1992-1-1 3.1.4(4)
 _UNSTABLE = 3.0  # a second-order effect that is as good as buckling
 _LIKELY_GAIN = 200.0  # MPa
 _WIDE_CRACK = 1.5  # mm: a crack that elastic bars cross stays far narrower
-_OPEN, _SLACK = 1e-4, 0.25  # a crack strain, and the share of it under which a bar does not follow it
-_NOTABLE_STEEL = 0.1  # of its volume
-_APART = 0.1  # of the model's length: more than a bearing
 _JUMP = 0.25  # of a lasting deflection
 _SLIGHT = 1 / 500  # of the span: a smaller deflection, as under balanced prestress, counts as this one
 _MARGIN = 0.1  # of the lasting load
@@ -52,7 +50,7 @@ def phase_notices(stepper: Stepper, end: PhaseEnd, is_design: bool) -> Iterator[
     if phase.push is None and is_elastic and (width := result.fields.crack_width.max()) > _WIDE_CRACK:
         yield notice("stepped_past_failure", width=width)
     yield from _nonlinear_creep(model, phase, result)
-    yield from _cracked_by_restraint(model, result)
+    yield from restraint_notices(stepper, end.step, result, is_design)
     if end.findings and phase.push is None:
         names: dict[str, list[str]] = {}
         for kind, name in dict.fromkeys((each.kind, each.name) for each in end.findings):
@@ -108,34 +106,6 @@ def _nonlinear_creep(model: Model, phase: Phase, result: PhaseResult) -> Iterato
         least = np.linalg.eigvalsh(stress[:, COMPONENT[model.body.dim]])[:, 0]
         if volume[least < -limit].sum() > _NOTABLE_VOLUME * volume.sum():
             yield notice("nonlinear_creep", name, share=_LINEAR_CREEP)
-
-
-def _cracked_by_restraint(model: Model, result: PhaseResult) -> Iterator[Notice]:
-    """Shrinkage opens smeared cracks everywhere at once, and stretches no bar. Real ones come in turn."""
-    if not model.steel or not (model.ageing or any(load.strain for load in model.case.loads)):
-        return
-    fields, bars, element = result.fields, model.geometry.bars, model.geometry.element
-    normal, volume = fields.crack_normal, model.geometry.volume
-    opening = (fields.crack_strain * volume)[:, None, None] * normal[:, :, None] * normal[:, None]
-    mean = np.zeros((element.max() + 1, *opening.shape[1:]))
-    np.add.at(mean, element, opening / np.bincount(element, volume)[element, None, None])
-    along = np.einsum("pi,pij,pj->p", bars.tangent, mean[bars.element], bars.tangent)
-    is_slack = (along > _OPEN) & (np.abs(fields.bar_strain) < _SLACK * along) & _is_restrained(model)
-    if np.average(is_slack, weights=bars.area * bars.length) > _NOTABLE_STEEL:
-        yield notice("restraint_underrated")
-
-
-def _is_restrained(model: Model) -> np.ndarray:
-    """Per bar point: whether distant supports, or parts that shrink otherwise, hold it along its bar."""
-    case, nodes, tangent = model.case, model.body.mesh.nodes, model.geometry.bars.tangent
-    shrinking = {(part.cast_at, part.material in concretes(case)) for part in case.parts}
-    if len(shrinking) > 1 or any(load.parts for load in case.loads) or case.analysis.plane != "stress":
-        return np.ones(len(tangent), bool)
-    apart = [
-        is_held.any() and np.ptp(along[is_held]) > _APART * np.ptp(along)
-        for along, is_held in zip(nodes.T, model.supports.held.T, strict=True)
-    ]
-    return np.asarray((np.abs(tangent[:, np.flatnonzero(apart)]) > 0.5).any(axis=1))
 
 
 def deflection_jump(monitor: str, values: np.ndarray) -> Iterator[Notice]:

@@ -21,16 +21,14 @@ from fem.design.combinations.sliding import with_sliding_supports
 from fem.design.combinations.start import Start
 from fem.design.exposure import crack_limit
 from fem.design.runs import stepper_of
+from fem.design.uncracked import tension_ratios
 from fem.model.body import Body
 from fem.model.conditions.loads import imposed_strains
-from fem.model.core.component import StepContext
-from fem.model.materials.properties import concrete_properties
 from fem.model.model import Model
 from fem.model.stages.stage import no_load
 from fem.model.steel.tendons import is_tendon
 from fem.results.notices import Notice
 from materials.ageing import Ageing
-from materials.principal import COMPONENT
 from meshes.mesh import ElementMesh
 
 # These are by trial.
@@ -208,12 +206,4 @@ def _worse_combinations(
 
 
 def _tension(model: Model, shapes: np.ndarray, factors: dict[str, float]) -> np.ndarray:
-    """At each point of the uncracked concrete, the largest principal stress over the tensile strength."""
-    values, found = np.array([factors.get(each, 0.0) for each in model.case.load_cases]), []
-    for solid in model.structure.solids:
-        elements = solid.elements
-        if table := concretes(model.case).get(model.case.parts[elements.block.part].material):
-            stress = solid.strains(values @ shapes, StepContext(values)) @ solid.material.elastic
-            tensors = elements.in_model_axes(stress)[..., COMPONENT[model.body.dim]]
-            found.append(np.linalg.eigvalsh(tensors)[..., -1].ravel() / concrete_properties(table).ft)
-    return np.concatenate(found)
+    return tension_ratios(model, shapes, np.array([factors.get(it, 0.0) for it in model.case.load_cases]))[0]

@@ -12,6 +12,7 @@ from fem.case.time import concretes
 from fem.case.values import AXES, point_of
 from fem.codes.ec2 import service
 from fem.design.actions.sag import worst_sag
+from fem.design.advice.uplift import uplift_notices
 from fem.design.combinations.history import ServiceHistory, service_history
 from fem.design.combinations.outcome import judged, stopped
 from fem.design.combinations.run import CombinationAnalysis
@@ -36,7 +37,6 @@ from fem.results.summary import PhaseResult
 from meshes.mesh import ElementMesh
 
 _NOTABLE_CREEP = 1.01  # a factor of nonlinear creep that is worth another analysis; by judgement
-_ALLOWED_FOR = "nonlinear_creep", "restraint_underrated"  # the history's shrinkage swells the steel instead
 
 
 def check_service(
@@ -78,8 +78,14 @@ def check_service(
     if state and history.shrinkage_case:
         del state.factors[history.shrinkage_case]
     found.state = state
-    found.notices = history.notices + [each for each in run.result.notices if each.code not in _ALLOWED_FOR]
+    found.notices = history.notices + [each for each in run.result.notices if not _is_allowed_for(each)]
+    found.notices += uplift_notices(run.model, run.step) if found.completed else []
     return found
+
+
+def _is_allowed_for(found: Notice) -> bool:
+    """The history's own shrinkage swells the steel, so slack bars alone do not show a restraint."""
+    return found.code == "nonlinear_creep" or (found.code == "restraint_underrated" and not found.figures)
 
 
 class _ServiceChecks:

@@ -4,6 +4,7 @@ import numpy as np
 
 from fem.analysis.damage import slip_work
 from fem.case import Case, Combination
+from fem.design.advice.uplift import uplift_notices
 from fem.design.anchorage.check import bar_anchorage
 from fem.design.anchorage.phases import GOVERNS
 from fem.design.combinations.capacity import Bound, Capacity, place_of_failure
@@ -84,6 +85,8 @@ class StrengthCheck:
         if found.state and self._case.code.anchorage:
             found.state.anchorage = lacking or self._anchorage(run, found.state.fields)
         found.notices = [*run.result.notices, *capacity.notices]
+        if run.search and run.search.at_one:
+            found.notices += uplift_notices(run.model, run.search.at_one)
         return found
 
     def _tips_over(self, bound: Bound) -> bool:

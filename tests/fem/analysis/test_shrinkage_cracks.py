@@ -31,6 +31,23 @@ def test_a_strip_whose_restraint_is_lost_to_smeared_cracks_says_so(action, is_he
     assert any(each.code == "restraint_underrated" for each in fem.run(case).notices) == is_held
 
 
+@pytest.mark.parametrize(("cooling", "force"), [(-40, 2.896 * 2e5 * (1 + 0.013 * 200 / 32.84)), (-5, None)])
+def test_a_service_combination_gives_the_cracking_force_of_a_restrained_strip(cooling, force):
+    """That is fctm on the concrete, with the steel's share. Under 9 K it does not crack."""
+    corners = [[0, 0, 0], [1000, 0, 0], [1000, 1000, 0], [0, 1000, 0]]
+    case = fem.Case(
+        materials=MATERIALS,
+        mesh=dict(size=1000),
+        parts=[dict(material="c", shell=corners, thickness=200)],
+        grids=[dict(material="s", x=dict(diameter=20, spacing=120), offset=0)],
+        supports=[*(dict(at=dict(x=x), fix=["x", "z"]) for x in (0, 1000)), dict(at=[0, 0, 0], fix=["y"])],
+        loads=[dict(case="T", temperature=cooling)],
+        combinations=[dict(factors=dict(T=1), limit_state="sls")],
+    )
+    found = [each.figures["force"] for each in fem.run(case).notices if each.code == "restraint_underrated"]
+    assert found[:1] == ([pytest.approx(force, rel=0.02)] if force else [])
+
+
 @pytest.mark.slow
 def test_a_beam_that_falls_off_its_support_as_time_passes_has_failed():
     """It hangs on its end face, where its bars end. Shrinkage cracks it there, and nothing holds it."""

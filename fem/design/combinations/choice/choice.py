@@ -138,6 +138,7 @@ def _skipped(rating: Rating, bounds: list[Bound], family: Family) -> Skipped:
         limit_state=rating.combination.limit_state,
         factors=rating.combination.factors,
         reactions=rating.reactions,
+        notices=[each.within(combination=rating.name) for each in rating.uplifts],
         bound=worst.used if worst.used < HUGE / 1e3 else None,
         argument=worst.argument,
         by=worst.by or family.runs[0].rating.name,

@@ -7,8 +7,10 @@ import numpy as np
 
 from fem.analysis.step import Step
 from fem.case import Combination
+from fem.design.advice.uplift import uplift_notices
 from fem.design.combinations.choice.uncracked import Uncracked
 from fem.results.checks import Check
+from fem.results.notices import Notice
 
 # The elastic stiffness over what cracks and creep leave. It is by trial on the sway frame of the study of
 # governing combinations. Where it is more, the run that is nearest to buckling shows that.
@@ -31,6 +33,7 @@ class Rating(NamedTuple):
     work: float  # of its forces. It ranks those whose bounds are equal, and is cut to four digits
     buckling: float = 0.0  # the share of the buckling load
     lifted: float = 0.0  # the share of a support that has lifted off
+    uplifts: tuple[Notice, ...] = ()
 
     @property
     def name(self) -> str:
@@ -74,6 +77,7 @@ def rate(structure: Uncracked, combination: Combination, factors: dict[str, floa
         work,
         structure.buckling_share(whole),
         structure.lifted_share(steps[1]),
+        tuple(uplift_notices(structure.model, steps[0])),
     )
 
 
