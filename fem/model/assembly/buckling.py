@@ -131,7 +131,9 @@ class Buckling:
             if not np.linalg.norm(shape) > 1e-10 * size:
                 return basis[:number]
             force = self.structure.elastic_force(shape[None])[0]
-            basis[number], forces[number] = np.array([shape, force]) / np.sqrt(shape @ force)
+            if not (work := shape @ force) > 0:  # only rounding is left of it
+                return basis[:number]
+            basis[number], forces[number] = np.array([shape, force]) / np.sqrt(work)
             shape = self.solve(factorisation, softening(basis[[number]])[0])
         return basis
 
