@@ -17,6 +17,7 @@ from tests.fem.design.slab_cases import (
     ULS,
     cantilever,
     footing,
+    rectangle,
     round_a_column,
     slab,
     span,
@@ -144,6 +145,19 @@ def test_a_slab_that_sags_where_a_prop_stood_gets_more_steel():
     why = notice("sag", None, [2000, 0, 0], value=18, limit=16, span=4000)
     assert not own.strengthen([rated("deflection", "7.4.1", 18 / 16, why)])
     assert area_at(own.chosen().grids, "bottom", "x", 2000) > 1.2 * before
+
+
+def test_a_stair_that_sags_gets_more_steel_in_its_landing_too():
+    shells = [[0, 0, -1700], [2800, 0, 0], [2800, 1200, 0], [0, 1200, -1700]], rectangle(2800, 0, 4200, 1200)
+    parts = [dict(name=f"part{n}", material="c", thickness=180, shell=it) for n, it in enumerate(shells)]
+    own = designer(span(4200, size=1400, parts=parts, combinations=[ULS, LASTING]))
+
+    def in_landing():
+        return area_at([it for it in own.chosen().grids if it.part == "part1"], "bottom", "x", 2900)
+
+    before, why = in_landing(), notice("deflection", None, [2100, 600, -425], span=4200)
+    assert not own.strengthen([rated("deflection", "7.4.1", 1.2, why)])
+    assert in_landing() > 1.2 * before
 
 
 @pytest.mark.slow

@@ -209,6 +209,22 @@ def test_a_restrained_beam_gets_more_at_both_faces_all_along():
     assert 2 <= min(areas) <= max(areas) < 2.8
 
 
+@pytest.mark.parametrize(("x", "is_raised"), [(3000, True), (1500, False)])
+def test_a_cantilever_that_sags_at_its_tip_gets_more_steel_in_its_post(x, is_raised):
+    lines = dict(post=[[0, 0], [0, 3500]], arm=[[0, 3500], [3000, 3500]])
+    case = fem.Case(
+        materials=dict(c=fem.Concrete(grade="C30/37"), s=fem.Steel(grade="B500B")),
+        members=[dict(name=it, material="c", points=lines[it], section=dict(b=300, h=500)) for it in lines],
+        supports=[dict(at=[0, 0], fix=["x", "y", "rz"])],
+        loads=[dict(case="Q", at=dict(y=3500), line_load=[0, -22])],
+        combinations=[dict(factors=dict(Q=1))],
+    )
+    own = designer(case)
+    before = area(own.chosen().members[0].bottom, 1750, 3500)
+    assert not own.strengthen([rated("deflection", "7.4.1", 1.3, notice("deflection", None, [x, 3500]))])
+    assert (area(own.chosen().members[0].bottom, 1750, 3500) > 1.3 * before) == is_raised
+
+
 def test_where_steel_cannot_help_the_cure_has_a_size():
     own = designer(beam(60))
     before = own.chosen()

@@ -11,7 +11,9 @@ from fem.design.linear_forces import LinearForces
 from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.members.cage import Cage
 from fem.design.reinforcing.members.failures import Failure, Place
+from fem.design.reinforcing.members.leg import STEP
 from fem.design.required_bars.lines import MemberSpan
+from fem.design.required_bars.required import places
 from fem.results.checks import Check, severity
 from fem.results.data import ResultData
 from fem.results.notices import Notice
@@ -74,7 +76,8 @@ class MemberDesigner:
         if not (name or check.at):
             return self._busiest_columns() if check.kind == "buckling" else []
         if check.kind == "deflection":  # its name is a monitor's
-            return _nearest(copies, check.at, is_named=False) if check.at else []
+            own = _nearest(copies, check.at, is_named=False) if check.at else []
+            return own + [it for each in own for it in _under_cantilever(copies, each)]
         if named := [(cage, it) for cage, it in copies if it.name in (name, name.rpartition(".")[0])]:
             middle = np.mean(named[0][1].points[:2], axis=0).tolist()
             return _nearest(named, check.at or middle, is_named=True)
@@ -88,6 +91,21 @@ class MemberDesigner:
             for at in ((each.start + each.end) / 2 for each in bars.storeys)
         ]
         return [place for used, place in found if used >= _BUSY * max(each for each, _ in found)]
+
+
+def _under_cantilever(copies: list[tuple[Cage, Member]], tip: Place) -> list[Place]:
+    """The column that holds a leg which deflects most at one end. Its bending turns the whole leg."""
+    leg, member = tip.leg, next(it for _, it in copies if it.name == tip.name)
+    near, root = sorted((leg.start, leg.end), key=lambda each: abs(each - tip.at))
+    if leg.is_column or len(leg.spans) > 1 or abs(near - tip.at) > STEP:
+        return []
+    at, found = places(member, np.array([root]))[0], []
+    for cage, other in copies:
+        for own in [each for each in cage.legs if each.is_column]:
+            gaps = np.linalg.norm(places(other, own.stations) - at, axis=1)
+            if gaps.min() <= own.section.outline.size.max():
+                found.append(Place(cage, own, float(own.stations[gaps.argmin()]), other.name))
+    return found
 
 
 def _nearest(copies: list[tuple[Cage, Member]], at: list[float], is_named: bool) -> list[Place]:

@@ -189,9 +189,13 @@ class Failure:
         leg, factor, own = self._leg, self._used**power * _MARGIN, self._leg.span_at(self._at)
         needed = np.maximum(leg.needs().top, leg.needs().bottom)[own].max()
         has = np.maximum(self._has["top"], self._has["bottom"])[own].max()
-        if leg.is_column or has * sqrt(factor) > _MOST_STIFFENING * leg.section.outline.area:
+        most = (detailing.MOST_STEEL / 2 if leg.is_column else _MOST_STIFFENING) * leg.section.outline.area
+        if (leg.is_column and faces) or has * sqrt(factor) > most:
             return self.cure()
-        factor = min(factor, _MOST_STIFFENING * leg.section.outline.area / has)
+        factor = min(factor, most / has)
+        if leg.is_column:
+            self._floor(leg, "bottom", has * factor * own)
+            return None
         for face, other in (("top", "bottom"), ("bottom", "top")) if factor > _MOST_LIKE else ():
             self._floor(leg, face, _AGAINST_CREEP * factor * self._has[other] * own)
         for face in faces:
@@ -200,8 +204,8 @@ class Failure:
             for span in each.spans:
                 rows = each.span_at(span.forces.stations[[0, -1]].mean())
                 is_as_long = abs(np.ptp(each.stations[rows]) / np.ptp(leg.stations[own]) - 1) < 0.1
-                most = np.maximum(each.needs().top, each.needs().bottom)[rows].max()
-                if is_as_long and most > _NEAR * needed:
+                largest = np.maximum(each.needs().top, each.needs().bottom)[rows].max()
+                if is_as_long and largest > _NEAR * needed:
                     for face in "top", "bottom":
                         self._scale(each, face, rows, factor)
         for face in "top", "bottom":

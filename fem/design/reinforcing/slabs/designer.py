@@ -157,7 +157,12 @@ def _is_own(check: Check, at: np.ndarray | None, nets: Nets) -> bool:
             check.name in slab.names or "perimeter" in check.notice.figures or check.clause == "6.2.2"
         )
     if check.kind == "deflection":
-        return is_here and at is not None and not (slab.is_upright or slab.is_on_beam(at))
+        if at is None or slab.is_upright:
+            return False
+        # A span may run on through a kink, as from a stair into its landing.
+        reach = check.notice.figures.get("span", 0.0) * slab.has_kink
+        is_in_span = np.linalg.norm(slab.middle.position[slab.points] - at, axis=1).min() < reach / 3
+        return not slab.is_on_beam(at) if is_here else bool(is_in_span)
     if check.name in slab.names or check.name in nets.given.names:
         return is_here or at is None
     return check.name is None and (is_here or (at is None and check.clause == "5.7"))
