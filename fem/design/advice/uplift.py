@@ -28,7 +28,7 @@ def uplift_notices(model: Model, step: Step) -> list[Notice]:
     is_held = model.supports.held[: len(mesh.nodes), -1]
     edges = [each.nodes for each in entities(mesh, 1, is_held)]
     pairs = np.vstack([np.zeros((0, 2), int), *(it[:, [0, end]] for it in edges for end in (1, -1))])
-    places = label_linked(*mesh.welded[pairs.T], len(is_held))[mesh.welded]
+    places = label_linked(mesh.welded[pairs[:, 0]], mesh.welded[pairs[:, 1]], len(is_held))[mesh.welded]
     by_support = np.array([np.bincount(places, each) for each in pulls])
     least = _NOTABLE * sum(np.linalg.norm(each.sum(axis=0)) for each in nodal.values())
     least = max(least, _NOTABLE * np.abs(by_support.sum(axis=0)).sum(), 1.0)

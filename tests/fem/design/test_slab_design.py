@@ -171,7 +171,7 @@ def test_the_corner_of_a_rigid_wall_is_no_column_to_be_widened():
     (corner,) = demand.required_steel.punching
     why = notice("punching_force", corner.name, corner.at, perimeter=850)
     (cure,) = SlabDesigner(demand, plan).strengthen([rated("punching", "6.4.4", 3.0, why)])
-    assert cure.code == "wall_end_punches"
+    assert cure.code == "wall_end_punches" and cure.figures["thickness"] == 200  # it can then have links
 
 
 def test_a_support_under_a_beam_needs_no_links_for_punching():

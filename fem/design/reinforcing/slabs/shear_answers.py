@@ -90,6 +90,10 @@ class ShearAnswers:
         at_face, sizes = max(face.utilisation, lacking), np.sort(np.ptp(column.punching.outline, axis=0))
         longer = (outer.utilisation - 1) * (outer.perimeter or 0) / max(column.geometry.face, 1.0)
         thickness = rounded_up(h + d * (max(outer.utilisation ** (1 / 1.5), at_face) - 1), 10)
+        if h < LEAST_THICKNESS:  # a little more may let it have links
+            linked = column.checks(margin, area=_USUAL_RATIO * d, links=column.most_links())[0].utilisation
+            enough = rounded_up(h + d * (max(linked ** (1 / 1.5), at_face) - 1), 10)
+            thickness = min(thickness, max(enough, LEAST_THICKNESS))
         wider = round(max(1 + longer, at_face) + 0.05, 1) if sizes[1] > 1 else None
         if (wall := column.punching.bearing.wall) and wall.is_end:
             return notice("wall_end_punches", check.name, check.at, thickness=thickness, given=h)
