@@ -28,7 +28,7 @@ class _Panel(NamedTuple):
 def draw_resistances(result: ResultData) -> style.Picture | None:
     """Of many combinations, the weakest."""
     panels = [
-        _Panel(f"{name}: {_mode(found)}", found.curve, found.resistance, True)
+        _Panel(f"{name}: {_mode(found, has_shells(result.case))}", found.curve, found.resistance, True)
         for name, found in result.combinations.items()
         if found.curve
     ]
@@ -52,10 +52,10 @@ def draw_resistances(result: ResultData) -> style.Picture | None:
     return figure
 
 
-def _mode(found: CombinationResult) -> str:
+def _mode(found: CombinationResult, is_shell: bool) -> str:
     """A shell's curve knows nothing of the shear checks, even where one of them governs."""
     own = [check.kind for check in found.checks if check.kind not in SHEAR_KINDS]
-    if len(own) < len(found.checks):
+    if is_shell and 0 < len(own) < len(found.checks):
         return f"{own[0]}, shear left out"
     return found.governs or "stopped short"
 
