@@ -1,10 +1,12 @@
 """The equilibrium of one step, and when it counts as found."""
 
 from math import inf, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
 from fem.analysis.step import ControlledLoad, Norms, Step
+from fem.case import Phase
 from fem.model.core.component import StepContext
 from fem.model.model import Model
 
@@ -14,6 +16,29 @@ _DIVERGED = 0.5  # of the model's extent: a larger displacement means divergence
 _LEAST_REFERENCE = 0.02  # an unloaded structure is judged against this share of the largest load so far
 # On the three errors. Near buckling, the iteration matrix underrates the work of the next correction.
 _SECOND_ORDER_WEIGHTS = np.array([1.0, 1.0, 5.0])
+# A rough solution's work, at the most, and its residual as a multiple of that. A looser residual saves no
+# more iterations, and makes deflections near cracking too small.
+_ROUGH, _ROUGH_RESIDUAL = 0.01, 10
+
+
+class Iteration(NamedTuple):
+    """How a solution is found, and how closely."""
+
+    is_newton: bool
+    tolerances: Norms
+
+    @classmethod
+    def of(cls, phase: Phase) -> "Iteration":
+        return cls(phase.method == "newton", Norms(phase.tolerance, phase.tolerance, phase.tolerance))
+
+    def roughly(self) -> "Iteration":
+        """For a solution that only updates the cracks. That needs the strains more than each node's balance.
+
+        It leaves damage too, so a tight tolerance must tighten it.
+        """
+        exact = self.tolerances.energy
+        rough = max(exact, min(10 * exact, _ROUGH))
+        return self._replace(tolerances=Norms(_ROUGH_RESIDUAL * rough, _ROUGH_RESIDUAL * rough, rough))
 
 
 class StepEquilibrium:
@@ -26,15 +51,15 @@ class StepEquilibrium:
         start: Step,
         context: StepContext,
         push: ControlledLoad | None,
-        tolerance: float,
+        tolerances: Norms,
         drag: float,
         origin: np.ndarray,
     ) -> None:
         """No norm is under `least`. A share `drag` of the elastic stiffness resists a move from `origin`."""
         factors = context.factors
         self._structure, self._states, self._context = model.structure, start.states, context
-        self._tolerance, self._reach = tolerance, _DIVERGED * model.body.mesh.extent
-        self._weights = _SECOND_ORDER_WEIGHTS if model.case.analysis.second_order else 1.0
+        self._tolerances, self._reach = np.array(tolerances), _DIVERGED * model.body.mesh.extent
+        self._weights = _SECOND_ORDER_WEIGHTS if model.case.analysis.is_second_order else 1.0
         self._prescribed = factors @ model.supports.prescribed + (
             context.locked.held if context.locked else 0
         )
@@ -81,4 +106,4 @@ class StepEquilibrium:
         errors = np.array([np.linalg.norm(residual), resultant, sqrt(abs(correction @ residual))])
         errors /= np.maximum(self.norms, 1e-300)
         self.residual = float(errors[0])
-        return float((errors * self._weights).max() / self._tolerance)
+        return float((errors * self._weights / self._tolerances).max())

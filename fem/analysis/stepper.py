@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from fem.analysis.elastic import elastic_response, shrinkage_norms
-from fem.analysis.equilibrium import FLOOR, StepEquilibrium
+from fem.analysis.equilibrium import FLOOR, Iteration, StepEquilibrium
 from fem.analysis.step import ControlledLoad, Norms, Step
 from fem.analysis.zone import ZonePredictor
 from fem.case import Phase
@@ -24,16 +24,9 @@ _ZONE_PASSES, _ITERATIONS_PER_PASS = 4, 4
 _PASSES = 12  # of a step with a nonlocal material
 _SETTLED = 0.003  # the update error that ends them
 _LASTING_PASSES, _LASTING_SETTLED = 40, 0.001  # where time passes: a zone may grow slowly, and then run
-_ROUGH = 0.01  # the tolerance of all passes but the last, at the most
 _FALLEN = 0.98  # of the pushed factor at the start of a step
 # Relaxation: the first drag and that from which none is tried, as shares of the elastic stiffness.
 _DRAG, _SLIGHT_DRAG, _MOST_FAILURES = 0.03, 1e-3, 12
-
-
-def _roughly(phase: Phase) -> Phase:
-    """Rough passes leave damage too, so a tight tolerance must tighten them."""
-    rough = max(phase.tolerance, min(10 * phase.tolerance, _ROUGH))
-    return phase.model_copy(update={"tolerance": rough})
 
 
 class Stepper:
@@ -92,17 +85,17 @@ class Stepper:
         `is_last` says that the step cannot be cut further, so it gets more iterations. New cracks fade as in
         a step of so many `days`, or else of its own length.
         """
+        exact = Iteration.of(phase)
         if not self.structure.is_nonlocal:
-            return self._solve(phase, start, u, context, push, is_last)
+            return self._solve(exact, start, u, context, push, is_last)
         # A nonlocal material softens by the average of the last solution. So it is solved again until that
         # settles: roughly while it still changes, and to the tolerance at the end.
-        rough = _roughly(phase)
-        spent = self.solver.iterations
+        rough, spent = exact.roughly(), self.solver.iterations
         # Creep takes iterations even where nothing cracks, and then one solution is enough.
         is_creeping = bool(context.age) and not push and not self.structure.is_cracked(start.states)
         days = days or context.age - start.context.age
         passes, settled = (_LASTING_PASSES, _LASTING_SETTLED) if days else (_PASSES, _SETTLED)
-        found = self._solve(phase if is_creeping else rough, start, u, context, push, is_last, days)
+        found = self._solve(exact if is_creeping else rough, start, u, context, push, is_last, days)
         is_settled = is_creeping and found and found.update_error <= _SETTLED
         if found and is_settled and not self.structure.is_cracked(found.states):
             return found
@@ -112,7 +105,7 @@ class Stepper:
             # Past a peak, further passes would only follow the collapse.
             has_fallen = push and (found.factors - _FALLEN * start.factors) @ push.direction < 0
             is_final = found.update_error <= settled or has_fallen or number == passes
-            how = phase if is_final else rough
+            how = exact if is_final else rough
             found = self._solve(how, found, found.u, found.context, push, is_last, days)
             if is_final:
                 break
@@ -126,8 +119,8 @@ class Stepper:
         Enough drag makes any solution converge, and each keeps its damage, as in a sudden collapse. The
         answer is the last state, and whether it stands without drag. Only then may it be reported.
         """
-        exact = phase.model_copy(update={"method": "newton"})  # BFGS strays where little stiffness is left
-        rough = _roughly(exact)
+        exact = Iteration.of(phase)._replace(is_newton=True)  # BFGS strays where little stiffness is left
+        rough = exact.roughly()
         step, drag, failures, spent = start, _DRAG, 0, self.solver.iterations
         days = context.age - start.context.age
         while failures < _MOST_FAILURES:
@@ -147,7 +140,7 @@ class Stepper:
 
     def _solve(
         self,
-        phase: Phase,
+        how: Iteration,
         start: Step,
         u: np.ndarray,
         context: StepContext,
@@ -159,16 +152,16 @@ class Stepper:
         """One pass of a step that takes so many `days`."""
         structure, free = self.structure, self.structure.free
         least = np.abs(context.factors) @ self.imposed_norms + self.shrinkage_norms
-        problem = StepEquilibrium(self.model, least, start, context, push, phase.tolerance, drag, u)
+        problem = StepEquilibrium(self.model, least, start, context, push, how.tolerances, drag, u)
         if all(a is b for a, b in zip(self._updated, (u, context, start.states), strict=False)):
             problem.first_force = self._updated[-1]
         constraint = push and Constraint(push.control[free], problem.pushed[free])
         limit = _ITERATIONS * (4 if is_last else 1)
-        x, is_newton, spent = u[free], phase.method == "newton", self.solver.iterations
+        x, spent = u[free], self.solver.iterations
         with np.errstate(all="ignore"):
-            found = None if push else self._solve_zone_first(phase, start, problem, context, x)
+            found = None if push else self._solve_zone_first(how, start, problem, context, x)
             if found is None or not found.converged:
-                found = self.solver.solve(problem, found.x if found else x, constraint, is_newton, limit)
+                found = self.solver.solve(problem, found.x if found else x, constraint, how.is_newton, limit)
         if not found.converged:
             self.solver.expire()
             if is_last:
@@ -200,18 +193,21 @@ class Stepper:
         return self.structure.next_states(u, context, tuple(aged))
 
     def _solve_zone_first(
-        self, phase: Phase, start: Step, problem: StepEquilibrium, context: StepContext, x: np.ndarray
+        self, how: Iteration, start: Step, problem: StepEquilibrium, context: StepContext, x: np.ndarray
     ) -> Solution | None:
         """Solve the damaged zone alone, then iterate a few times on the whole model, and repeat."""
-        found, allowed = None, 0.5 * phase.tolerance * np.array([start.norms.force, start.norms.energy])
-        for _ in range(_ZONE_PASSES if allowed.all() else 0):
+        if not (start.norms.force and start.norms.energy):
+            return None
+        found, limits = None, how.tolerances
+        allowed = 0.5 * np.array([limits.force * start.norms.force, limits.energy * start.norms.energy])
+        for _ in range(_ZONE_PASSES):
             u = problem.full(x)
             shapes = np.array([start.u, u - start.u, *self.shapes])
             better = self.zone_predictor.improve(u, context, start.states, problem.external, shapes, allowed)
             if better is None:
                 break
             x, problem.first_force = better[self.structure.free], None
-            found = self.solver.solve(problem, x, None, phase.method == "newton", _ITERATIONS_PER_PASS)
+            found = self.solver.solve(problem, x, None, how.is_newton, _ITERATIONS_PER_PASS)
             if found.converged:
                 break
             x = found.x
