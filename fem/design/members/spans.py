@@ -172,7 +172,11 @@ class Supporting:
         self._held_along = held[:, np.abs(axes[0]) > 0.1].min(axis=1) > 0
 
     def is_bedded(self, direction: int) -> bool:
-        return not all(self._is_short(each, direction) for each in self._supports(direction))
+        return self._is_bedded[direction]
+
+    @cached_property
+    def _is_bedded(self) -> list[bool]:
+        return [not all(self._is_short(each, k) for each in self._supports(k)) for k in range(2)]
 
     @cached_property
     def spans(self) -> dict[int, list[Span]]:
