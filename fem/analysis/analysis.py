@@ -83,6 +83,13 @@ class Analysis:
         self.stepper.zone_predictor.release()
         return self.result()
 
+    def run_legs(self, count: int) -> Checkpoint | None:
+        """The state after so many, from which another analysis may go on. None if they stop short."""
+        while self._checkpoint.leg < count and self._run_leg(None):
+            pass
+        self.stepper.zone_predictor.release()
+        return self._checkpoint if self._checkpoint.leg == count else None
+
     @property
     def step(self) -> Step:
         """The last converged one."""

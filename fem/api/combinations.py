@@ -13,6 +13,7 @@ from fem.design.advice.uplift import worst_uplifts
 from fem.design.combinations.check import check_combination
 from fem.design.combinations.choice.choice import Choice
 from fem.design.combinations.outcome import without_result
+from fem.design.combinations.preloading import Preloads
 from fem.machine import usable_memory
 from fem.model.core.threads import one_thread, thread_count
 from fem.model.geometry.integration_points import Geometry
@@ -27,7 +28,7 @@ from fem.results.summary import Effort
 from solvers.threads import blas_threads
 
 Workers = Processes | Cluster
-_Outcome = tuple[CombinationResult, Effort]
+_Outcome = tuple[CombinationResult, Effort, Preloads]  # with those that it has added
 _PROCESS_BYTES = 4e8  # Python and the libraries; an estimate
 _CORE_BYTES = 2e9  # larger models use the cores by their threads, and so leave memory for other work
 
@@ -43,13 +44,14 @@ def add_combinations(
     assert result.geometry
     choice, done, shown = Choice(result.case, result.basis, result.geometry.mesh, result.combinations), 0, 0.0
     before: list[str] = []
+    preloads: Preloads = {}
     for batch in choice:
         if until_failure and any(_has_failed(result.combinations[name]) for name in before):
             return
         before = [each.name for each in batch]
         done += sum(each.name in result.combinations for each in batch)
         left = [each for each in batch if each.name not in result.combinations]
-        with closing(_run(result, left, workers)) as names:
+        with closing(_run(result, left, workers, preloads)) as names:
             for name in names:
                 save()
                 done += 1
@@ -65,17 +67,20 @@ def _has_failed(found: CombinationResult) -> bool:
     return bool(found.verdict and found.verdict.status == "fail")
 
 
-def _run(result: ResultData, left: list[Combination], workers: Workers) -> Generator[str, None, None]:
+def _run(
+    result: ResultData, left: list[Combination], workers: Workers, preloads: Preloads
+) -> Generator[str, None, None]:
     """Each goes into the result's dictionary, which checkpoints share, as it ends."""
     left.sort(key=lambda each: each.limit_state != "uls")  # the longest first
-    with closing(_outcomes(result, left, workers)) as outcomes:
+    with closing(_outcomes(result, left, workers, preloads)) as outcomes:
         for index, outcome in outcomes:
             if not isinstance(outcome, tuple):
                 why = notice("process_died")
                 if outcome:
                     why = notice("analysis_failed", error=f"{type(outcome).__name__}: {outcome}")
-                outcome = without_result(left[index], why), Effort()
-            result.combinations[left[index].name], effort = outcome
+                outcome = without_result(left[index], why), Effort(), {}
+            result.combinations[left[index].name], effort, added = outcome
+            preloads |= added
             result.effort.iterations += effort.iterations
             result.effort.factorisations += effort.factorisations
             yield left[index].name
@@ -111,7 +116,7 @@ def workers_at(scheduler: str | None) -> Workers:
 
 
 def _outcomes(
-    result: ResultData, left: list[Combination], workers: Workers
+    result: ResultData, left: list[Combination], workers: Workers, preloads: Preloads
 ) -> Generator[tuple[int, _Outcome | Exception | None], None, None]:
     assert result.geometry
     case, jobs = result.case, dict(enumerate(left))
@@ -121,6 +126,8 @@ def _outcomes(
         work = partial(_on_cluster, result.version, files, case, result.basis, result.geometry)
         yield from workers.run(work, jobs)
         return
+    served = {each.duration for each in left if each.limit_state == "sls"}
+    given = case, result.basis, result.geometry, {key: it for key, it in preloads.items() if key in served}
     processes = min(thread_count(), len(jobs))
     if processes > 1:
         size = estimate(case).bytes
@@ -130,21 +137,39 @@ def _outcomes(
             int(thread_count() * _CORE_BYTES / size),
         )
     if processes > 1 and not multiprocessing.current_process().daemon:  # a daemon may have no children
-        work = partial(_on_one_core, case, result.basis, result.geometry)
+        work = partial(_on_one_core, *given)
         yield from workers.run(work, jobs, processes, with_this=True)
     else:
-        yield from enumerate(check_combination(case, result.basis, result.geometry, each) for each in left)
+        yield from enumerate(_checked(*given, each) for each in left)
 
 
-def _on_one_core(case: Case, basis: DesignBasis, geometry: Geometry, combination: Combination) -> _Outcome:
+def _checked(
+    case: Case, basis: DesignBasis, geometry: Geometry, preloads: Preloads, combination: Combination
+) -> _Outcome:
+    before = dict(preloads)
+    found, effort = check_combination(case, basis, geometry, combination, preloads)
+    return found, effort, {key: each for key, each in preloads.items() if each is not before.get(key)}
+
+
+def _on_one_core(*job: Any) -> _Outcome:
     with one_thread(), blas_threads(1):
-        return check_combination(case, basis, geometry, combination)
+        return _checked(*job)
 
 
-def _on_cluster(version: str, files: dict[str, bytes], case: Case, *job: Any) -> _Outcome:
-    """The mesh comes with the job, but bars are read from their drawings again."""
+def _on_cluster(
+    version: str,
+    files: dict[str, bytes],
+    case: Case,
+    basis: DesignBasis,
+    geometry: Geometry,
+    combination: Combination,
+) -> _Outcome:
+    """The mesh comes with the job, but bars are read from their drawings again. Preloads are too large to send."""
     with at_worker(version_of("concrete-fem"), version, files) as copies:
         bars = [
             bar.model_copy(update={"file": copies[str(bar.file)]}) if bar.file else bar for bar in case.bars
         ]
-        return _on_one_core(case.model_copy(update={"bars": bars}), *job)
+        found, effort, _ = _on_one_core(
+            case.model_copy(update={"bars": bars}), basis, geometry, {}, combination
+        )
+    return found, effort, {}

@@ -4,6 +4,7 @@ from fem.case import Case, Combination, Phase
 from fem.case.stages import start_of
 from fem.design.basis import design_basis
 from fem.design.combinations.outcome import judged, stopped, without_result
+from fem.design.combinations.preloading import Preloads
 from fem.design.combinations.run import CombinationAnalysis
 from fem.design.combinations.service import check_service
 from fem.design.combinations.start import Start
@@ -26,9 +27,13 @@ from meshes.mesh import ElementMesh
 
 
 def check_combination(
-    case: Case, basis: DesignBasis, geometry: Geometry, combination: Combination
+    case: Case,
+    basis: DesignBasis,
+    geometry: Geometry,
+    combination: Combination,
+    preloads: Preloads | None = None,
 ) -> tuple[CombinationResult, Effort]:
-    """An error costs only this combination."""
+    """An error costs only this combination. It uses and adds to the `preloads` of the same case."""
     analyses: list[CombinationAnalysis] = []
     whole, mesh, start, notices = case, geometry.mesh, None, list[Notice]()
     try:
@@ -43,7 +48,7 @@ def check_combination(
             found = _check_strength(case, basis, mesh, combination, analyses, None)
         else:
             case = for_phases(case, mesh, [Phase(factors=combination.factors)])
-            found = check_service(case, basis, mesh, combination, analyses, start)
+            found = check_service(case, basis, mesh, combination, analyses, start, preloads=preloads)
             found.checks = [doubted(each, stability_doubt(found.state)) for each in found.checks]
         for check in [each for each in found.checks if each.detailing and combination.transient]:
             check.decides = False

@@ -48,6 +48,11 @@ class ServiceHistory(NamedTuple):
     shrinkage: np.ndarray  # per part: the free strain that the history adds, which is negative
     notices: list[Notice]
 
+    def inputs(self, phases: int) -> str:
+        """All that so many of its first phases depend on, besides the mesh."""
+        case = self.model.case
+        return repr((case.model_dump(exclude={"phases"}), case.phases[:phases], self.shrinkage.tolist()))
+
 
 def service_history(
     case: Case,
@@ -74,10 +79,13 @@ def service_history(
     elif model.steel and (before := start.built.erected.model.steel):
         model.steel.prestress, model.steel.chord = before.prestress, before.chord
     phases, checked, cracking = model.case.phases[:-1], list[str](), list[str]()
-    worse = _worse_combinations(model, case, own, prestress, bool(start and start.stage.number))
+    is_staged = bool(start and start.stage.number)
+    is_shared = bool(combination.expression) and not (start or prestress)
+    worse = _worse_combinations(model, case, own, prestress, is_staged, is_shared)
 
     def add(label: str, factors: dict[str, float], steps: int, among: list[str] | None = None) -> None:
-        phases.append(Phase(name=f"{name}, {label}", factors=factors, steps=steps, crack_limit=False))
+        label = _unused(label, [name]) if among is cracking else f"{name}, {label}"  # others may share it
+        phases.append(Phase(name=label, factors=factors, steps=steps, crack_limit=False))
         if among is not None:
             among.append(phases[-1].name)
 
@@ -181,27 +189,39 @@ def _add_shrinkage(model: Model, given: Case, factors: dict[str, float], built: 
 
 
 def _worse_combinations(
-    model: Model, given: Case, own: dict[str, float], prestress: dict[str, float], is_staged: bool
+    model: Model,
+    given: Case,
+    own: dict[str, float],
+    prestress: dict[str, float],
+    is_staged: bool,
+    is_shared: bool,
 ) -> dict[str, dict[str, float]]:
     """The other service combinations that may crack some concrete more than this one, with their factors.
 
     The stresses that stages have locked in may bring any concrete near to cracking.
+    `is_shared`: if there are any, all combinations get the same ones, and this one may be among them.
     """
     others = {
         each.name: dict.fromkeys(own, 0.0) | each.factors | prestress
         for each in sorted(given.combinations, key=lambda each: each.name)
         if each.limit_state == "sls"
     }
-    others = {name: factors for name, factors in others.items() if factors != own}
-    if not (others and concretes(given)):
+    if not concretes(given) or all(factors == own for factors in others.values()):
         return {}
     shapes = stepper_of(model).shapes
     without, least = (dict.fromkeys(prestress, 0.0), _MAY_CRACK / 10) if is_staged else ({}, _MAY_CRACK)
     tension = {name: _tension(model, shapes, factors | without) for name, factors in others.items()}
-    reached, found = np.maximum(_tension(model, shapes, own | without), least), {}
-    for name in sorted(others, key=lambda name: -np.maximum(tension[name] - reached, 0).sum()):
+    found = _beyond(tension, np.maximum(_tension(model, shapes, own | without), least))
+    return {name: others[name] for name in (_beyond(tension, least) if found and is_shared else found)}
+
+
+def _beyond(tension: dict[str, np.ndarray], reached: np.ndarray | float) -> list[str]:
+    """Those that add to what has been reached, the worst first."""
+    found = []
+    for name in sorted(tension, key=lambda name: -np.maximum(tension[name] - reached, 0).sum()):
         if (tension[name] > _WORSE * reached).any():
-            reached, found[name] = np.maximum(reached, tension[name]), others[name]
+            reached = np.maximum(reached, tension[name])
+            found.append(name)
     return found
 
 

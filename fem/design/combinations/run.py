@@ -15,6 +15,7 @@ from fem.case import Case, Phase
 from fem.design.advice.mistakes import phase_mistakes
 from fem.design.code_checks import allowed
 from fem.design.combinations.cases import MOST_BALANCED, stress_tendons_first, ultimate_strains
+from fem.design.combinations.preloading import Preloading
 from fem.design.combinations.start import Start
 from fem.design.judge import Judge
 from fem.design.runs import stepper_of, unsolved
@@ -39,6 +40,7 @@ class CombinationAnalysis:
         enough: Callable[[Judge], float] = lambda _: np.inf,
         has_checks: bool = True,
         start: Start | None = None,
+        preloading: Preloading | None = None,
     ) -> None:
         """`given` is the case as the user wrote it. A search ends early at the multiple that `enough` gives.
 
@@ -73,7 +75,10 @@ class CombinationAnalysis:
             )
             empty = replace(unsolved(model.case, basis, model), effort=effort)
             push = partial(self._begin_push, strains, growths[0], partial(enough, self.judge))
-            analysis = Analysis(self.stepper, self.judge, empty, push=push, start=first)
+            if preloading:
+                analysis = preloading.continued(self.stepper, self.judge, empty)
+            else:
+                analysis = Analysis(self.stepper, self.judge, empty, push=push, start=first)
             self.result, self.step = analysis.run(), analysis.step
             effort = self.result.effort
             if share and self.search is None:  # it cannot carry that share, so the search starts unloaded

@@ -15,6 +15,7 @@ from fem.design.actions.sag import worst_sag
 from fem.design.advice.uplift import uplift_notices
 from fem.design.combinations.history import ServiceHistory, service_history
 from fem.design.combinations.outcome import judged, stopped
+from fem.design.combinations.preloading import Preloading, Preloads
 from fem.design.combinations.run import CombinationAnalysis
 from fem.design.combinations.start import Start
 from fem.design.cracks import stresses
@@ -47,13 +48,19 @@ def check_service(
     analyses: list[CombinationAnalysis],
     start: Start | None = None,
     creep_factor: float = 1.0,
+    preloads: Preloads | None = None,
 ) -> CombinationResult:
     if start:
         start.for_service(creep_factor)
         days = {"loading_age": start.day, "design_life": start.last_day}
         case = case.model_copy(update={"code": case.code.model_copy(update=days)})
     history = service_history(case, mesh, combination, creep_factor, start)
-    analyses.append(run := CombinationAnalysis(history.model, case, basis, False, start=start))
+    preloading = None
+    if history.cracking and not (start or case.tendons) and creep_factor == 1:
+        known, count = {} if preloads is None else preloads, len(history.cracking)
+        preloading = Preloading(known, combination.duration, count, history.inputs(count))
+    run = CombinationAnalysis(history.model, case, basis, False, start=start, preloading=preloading)
+    analyses.append(run)
     if (state := run.last) is None or not state.completed:
         ending, last = run.result.ending.within(), next(reversed(run.result.phases), None)
         if last in history.cracking:
@@ -76,7 +83,7 @@ def check_service(
         found = judged(combination, True, [each for each in checks if each.decides])
         found.checks = checks
     if state and history.shrinkage_case:
-        del state.factors[history.shrinkage_case]
+        state.factors = {name: each for name, each in state.factors.items() if name != history.shrinkage_case}
     found.state = state
     found.notices = history.notices + [each for each in run.result.notices if not _is_allowed_for(each)]
     found.notices += uplift_notices(run.model, run.step) if found.completed else []
