@@ -164,7 +164,10 @@ def _on_cluster(
     geometry: Geometry,
     combination: Combination,
 ) -> _Outcome:
-    """The mesh comes with the job, but bars are read from their drawings again. Preloads are too large to send."""
+    """The mesh comes with the job, but bars are read from their drawings again.
+
+    Preloads are too large to send, so each job makes its own.
+    """
     with at_worker(version_of("concrete-fem"), version, files) as copies:
         bars = [
             bar.model_copy(update={"file": copies[str(bar.file)]}) if bar.file else bar for bar in case.bars

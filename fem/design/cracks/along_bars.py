@@ -100,6 +100,10 @@ class DesignCheck:
                 found.widest[name] = width
         return found
 
+    def analysis_stress(self, state: State) -> np.ndarray:
+        """The nonlinear analysis's own, with the peaks at columns spread as those of the design width are."""
+        return np.asarray(state.fields.bar_stress * spread_across(state, self._near_columns))
+
     def under(self, actions: Actions, state: State, found: DesignWidths) -> tuple[State, DesignWidths]:
         """The concrete's stresses of that phase again, with other materials."""
         self._analysis.apply(actions)

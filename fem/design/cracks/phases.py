@@ -91,7 +91,7 @@ def check_phases(
                     for why in islice(_locked_in_more(state, found, limit), 1):
                         summary.verdict.status, summary.verdict.notice = "inconclusive", why
                 if summary.verdict.status == "pass":
-                    notices += _disagreements(state, found)
+                    notices += _disagreements(state, found, check.analysis_stress(state))
         except NoEquilibrium:
             notices = [failure := notice("no_cracked_equilibrium")]
         except Exception as error:
@@ -154,9 +154,8 @@ def _locked_in_more(state: State, widths: DesignWidths, limit: float) -> Iterato
             yield notice("stages_stress_more", table.name, place, stress=largest, counted=counted)
 
 
-def _disagreements(state: State, widths: DesignWidths) -> Iterator[Notice]:
+def _disagreements(state: State, widths: DesignWidths, stress: np.ndarray) -> Iterator[Notice]:
     """Such as stirrups in a crack that has grown out of a bending crack."""
-    stress = state.fields.bar_stress
     for owner, table in enumerate(state.steel[: len(state.steel) - len(state.case.tendons)]):
         points = np.flatnonzero(state.bars.owner == owner)
         largest, counted = stress[points].max(initial=0), widths.stress[points].max(initial=0)

@@ -9,26 +9,52 @@ from dataclasses import replace
 import numpy as np
 
 from fem.analysis import observe
-from fem.case import Analysis, Combination, Grid
+from fem.case import Analysis, Combination
+from fem.case.actions import as_given
 from fem.design.combinations.sliding import with_sliding_supports
 from fem.design.cracks.actions import Actions
 from fem.design.cracks.cracked import CrackedAnalysis, NoEquilibrium
 from fem.design.cracks.critical import near_columns, spread_across
+from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.slabs.slab import Slab
 from fem.design.runs import stepper_of
 from fem.design.shells.field import ForcesAt, critical_places
+from fem.design.shells.panels import Panels
 from fem.design.state import State
+from fem.model.geometry.meshing import build_mesh
 from fem.model.model import Model
+from fem.results.basis import DesignBasis
 from fem.results.data import ResultData
+from meshes.mesh import ElementMesh
+from meshes.midsurface import mid_surface
 
 
-def cracked_pulls(result: ResultData, grids: list[Grid], load: Combination) -> np.ndarray | None:
-    """Per mm, as a tensor for each face and point of the mid-surface. None if there is no equilibrium."""
+def cracked_pulls(
+    result: ResultData, slabs: list[Slab], steel: Chosen, load: Combination
+) -> list[np.ndarray] | None:
+    """Per mm, on the raster of each slab, by face and direction. None if there is no equilibrium."""
     assert result.geometry
-    mesh, middle, given = result.geometry.mesh, result.geometry.mid_surface, result.case
-    assert middle
-    case = given.model_copy(update={"grids": [*given.grids, *grids], "analysis": Analysis(), "phases": []})
+    mesh, given = result.geometry.mesh, result.case
+    case = given.model_copy(
+        update={"grids": [*given.grids, *steel.grids], "analysis": Analysis(), "phases": []}
+    )
+    # The mesh of the checks follows the links, and then shows higher peaks at the columns.
+    # A curved shell has no raster but that of its own mesh.
+    if is_finer := bool(steel.shear_links) and all(each.is_flat for each in slabs):
+        links = [*given.shear_links, *steel.shear_links]
+        mesh = build_mesh(as_given(given).model_copy(update={"shear_links": links}))
     model = Model(case, mesh)
+    if (pulls := _pulls(model, result.basis, load)) is None:
+        return None
+    if is_finer:
+        panels = Panels(model, result.basis)
+        slabs = [Slab(case, panels, each.parts) for each in slabs]
+    return [_on_raster(mesh, each, pulls) for each in slabs]
+
+
+def _pulls(model: Model, basis: DesignBasis, load: Combination) -> np.ndarray | None:
+    """As a tensor for each face and point of the mid-surface."""
+    case, mesh, middle = model.case, model.body.mesh, mid_surface(model.body.mesh)
     case, slides = with_sliding_supports(case, model, load.factors)
     stepper = stepper_of(model := Model(case, mesh) if slides else model)
     analysis, parts = CrackedAnalysis(model, stepper.solver, stepper.shapes), np.zeros(len(case.parts))
@@ -39,7 +65,7 @@ def cracked_pulls(result: ResultData, grids: list[Grid], load: Combination) -> n
     except NoEquilibrium:
         return None
     fields = replace(observe.fields(model, stepper.start), bar_stress=stress)
-    stress = stress * spread_across(State(case, model.geometry, fields, result.basis), near_columns(model))
+    stress = stress * spread_across(State(case, model.geometry, fields, basis), near_columns(model))
     own, bars = np.flatnonzero(model.geometry.in_shell_grid), model.geometry.bars
     under, found = model.geometry.under_bars[own], np.zeros((2, len(middle.area), 2, 2))
     ways = np.einsum("nij,nj->ni", middle.axes[under], bars.tangent[own])
@@ -49,10 +75,9 @@ def cracked_pulls(result: ResultData, grids: list[Grid], load: Combination) -> n
     return found
 
 
-def on_raster(result: ResultData, slab: Slab, pulls: np.ndarray) -> np.ndarray:
-    """By face and direction. A point's force rises towards the ends of its patch, as in the checks."""
-    assert result.geometry
-    mesh, points, middle = result.geometry.mesh, slab.points, slab.middle
+def _on_raster(mesh: ElementMesh, slab: Slab, pulls: np.ndarray) -> np.ndarray:
+    """A point's force rises towards the ends of its patch, as in the checks."""
+    points, middle = slab.points, slab.middle
     places, ways = critical_places(mesh)[points], slab.directions(points)
     own = np.zeros((len(middle.area), 2, 2))
     own[points] = np.einsum("pwi,fpij,pwj->pfw", ways, pulls[:, points], ways)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fem.case import Combination, Design, Grid
+from fem.case import Combination, Design
 from fem.case.design import steel_name
 from fem.design.covers import nominal_cover
 from fem.design.linear_forces import LinearForces
 from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.sizes import USUAL_BAR
 from fem.design.reinforcing.slabs.answers import Answers
-from fem.design.reinforcing.slabs.cracked import cracked_pulls, on_raster
+from fem.design.reinforcing.slabs.cracked import cracked_pulls
 from fem.design.reinforcing.slabs.demand import Demands
 from fem.design.reinforcing.slabs.given import given_links, given_steel
 from fem.design.reinforcing.slabs.links import Shear
@@ -116,16 +116,15 @@ class SlabDesigner:
 
     def _follow_cracks(self, load: Combination) -> None:
         """Further bars draw further moment, so it is repeated."""
-        grids: list[Grid] = []
+        steel = Chosen()
         for _ in range(_CRACKED_PASSES):
-            for nets in self._nets:
-                nets.lay_out()
-            if grids == (grids := [grid for nets in self._nets for grid, _ in nets.grids()]):
+            self._lay_out()
+            if steel == (steel := self.chosen()):
                 return
-            if (pulls := cracked_pulls(self._result, grids, load)) is None:
+            if (pulls := cracked_pulls(self._result, [it.slab for it in self._nets], steel, load)) is None:
                 return
-            for nets in self._nets:
-                nets.follow_cracked(on_raster(self._result, nets.slab, pulls))
+            for nets, own in zip(self._nets, pulls, strict=True):
+                nets.follow_cracked(own)
 
     def _lay_out(self) -> None:
         """The bars first, since the resistance to shear follows from them."""
