@@ -1,4 +1,4 @@
-"""The forces in the chosen bars once the slabs have cracked, as the checks in service find them.
+"""The stresses in the chosen bars once the slabs have cracked, as the checks in service find them.
 
 A cracked slab twists easily, and its moments gather at stiff columns and heavy bars. So they may lie 50%
 above the elastic ones. One analysis without a history shows that at a small share of the cost of a round.
@@ -14,7 +14,8 @@ from fem.case.actions import as_given
 from fem.design.combinations.sliding import with_sliding_supports
 from fem.design.cracks.actions import Actions
 from fem.design.cracks.cracked import CrackedAnalysis, NoEquilibrium
-from fem.design.cracks.critical import near_columns, spread_across
+from fem.design.cracks.critical import beside_beams, critical_gain, near_columns, spread_across
+from fem.design.cracks.face import find_face
 from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.slabs.slab import Slab
 from fem.design.runs import stepper_of
@@ -25,72 +26,88 @@ from fem.model.geometry.meshing import build_mesh
 from fem.model.model import Model
 from fem.results.basis import DesignBasis
 from fem.results.data import ResultData
-from meshes.mesh import ElementMesh
-from meshes.midsurface import mid_surface
+
+_HIGH = 0.9  # the quantile of the stresses from which the checks' own peaks are found; by judgement
 
 
-def cracked_pulls(
+def cracked_stresses(
     result: ResultData, slabs: list[Slab], steel: Chosen, load: Combination
 ) -> list[np.ndarray] | None:
-    """Per mm, on the raster of each slab, by face and direction. None if there is no equilibrium."""
+    """On the raster of each slab, by face and direction. None if there is no equilibrium."""
     assert result.geometry
     mesh, given = result.geometry.mesh, result.case
-    case = given.model_copy(
-        update={"grids": [*given.grids, *steel.grids], "analysis": Analysis(), "phases": []}
-    )
+    grids = [*given.grids, *steel.grids]
+    case = given.model_copy(update={"grids": grids, "analysis": Analysis(), "phases": []})
     # The mesh of the checks follows the links, and then shows higher peaks at the columns.
     # A curved shell has no raster but that of its own mesh.
     if is_finer := bool(steel.shear_links) and all(each.is_flat for each in slabs):
         links = [*given.shear_links, *steel.shear_links]
         mesh = build_mesh(as_given(given).model_copy(update={"shear_links": links}))
     model = Model(case, mesh)
-    if (pulls := _pulls(model, result.basis, load)) is None:
+    if (state := _cracked(model, result.basis, load)) is None:
         return None
     if is_finer:
         panels = Panels(model, result.basis)
         slabs = [Slab(case, panels, each.parts) for each in slabs]
-    return [_on_raster(mesh, each, pulls) for each in slabs]
+    peaks = _at_critical_sections(state, beside_beams(model))
+    return [_on_raster(state, each, peaks) for each in slabs]
 
 
-def _pulls(model: Model, basis: DesignBasis, load: Combination) -> np.ndarray | None:
-    """As a tensor for each face and point of the mid-surface."""
-    case, mesh, middle = model.case, model.body.mesh, mid_surface(model.body.mesh)
-    case, slides = with_sliding_supports(case, model, load.factors)
-    stepper = stepper_of(model := Model(case, mesh) if slides else model)
+def _cracked(model: Model, basis: DesignBasis, load: Combination) -> State | None:
+    case, slides = with_sliding_supports(model.case, model, load.factors)
+    stepper = stepper_of(model := Model(case, model.body.mesh) if slides else model)
     analysis, parts = CrackedAnalysis(model, stepper.solver, stepper.shapes), np.zeros(len(case.parts))
     factors = np.array([load.factors.get(each, 0.0) for each in case.load_cases])
     analysis.apply(Actions(case, factors, parts, None, parts))  # type: ignore[arg-type]  # for tendons alone
     try:
-        stress = analysis.cracked(imposed=False, truss=False).bar_stress
+        response = analysis.cracked(imposed=False, truss=False)
     except NoEquilibrium:
         return None
-    fields = replace(observe.fields(model, stepper.start), bar_stress=stress)
-    stress = stress * spread_across(State(case, model.geometry, fields, basis), near_columns(model))
-    own, bars = np.flatnonzero(model.geometry.in_shell_grid), model.geometry.bars
-    under, found = model.geometry.under_bars[own], np.zeros((2, len(middle.area), 2, 2))
-    ways = np.einsum("nij,nj->ni", middle.axes[under], bars.tangent[own])
-    pulls = (stress * bars.area * bars.length)[own] / middle.area[under]
-    faces = 1 * (middle.level(under, bars.position[own]) > 0)
-    np.add.at(found, (faces, under), np.einsum("n,ni,nj->nij", pulls, ways, ways))
+    fields = replace(observe.fields(model, stepper.start), **response._asdict())
+    state = State(case, model.geometry, fields, basis)
+    stress = response.bar_stress * spread_across(state, near_columns(model))
+    return replace(state, fields=replace(fields, bar_stress=stress))
+
+
+def _at_critical_sections(state: State, bounds: np.ndarray) -> np.ndarray:
+    """Per bar point, and zero where the stress is not among the highest."""
+    stress, found = state.fields.bar_stress, np.zeros(len(bounds))
+    points = np.flatnonzero(state.geometry.in_shell_grid & (stress > 0))
+    for point in points[stress[points] >= np.quantile(stress[points], _HIGH)] if len(points) else ():
+        found[point] = stress[point] * critical_gain(
+            state, point, find_face(state, point), stress, bounds[point]
+        )
     return found
 
 
-def _on_raster(mesh: ElementMesh, slab: Slab, pulls: np.ndarray) -> np.ndarray:
-    """A point's force rises towards the ends of its patch, as in the checks."""
-    points, middle = slab.points, slab.middle
-    places, ways = critical_places(mesh)[points], slab.directions(points)
-    own = np.zeros((len(middle.area), 2, 2))
-    own[points] = np.einsum("pwi,fpij,pwj->pfw", ways, pulls[:, points], ways)
-    to_places = ForcesAt(mesh, middle.element[points].repeat(4), places.reshape(-1, 3)).linear
+def _on_raster(state: State, slab: Slab, peaks: np.ndarray) -> np.ndarray:
+    """A point's stress rises towards the ends of its patch, as in the checks."""
+    mesh, points, middle = state.geometry.mesh, slab.points, slab.middle
+    own = _at_points(state, slab, state.fields.bar_stress)
     to_cells = ForcesAt(mesh, middle.element[slab.under], slab.places).linear
     found = slab.raster((to_cells @ own.reshape(-1, 4)).reshape(-1, 2, 2))
-    sides = (to_places @ own.reshape(-1, 4)).reshape(-1, 4, 2, 2)
     if slab.is_flat:
+        places = critical_places(mesh)[points]
+        to_places = ForcesAt(mesh, middle.element[points].repeat(4), places.reshape(-1, 3)).linear
+        sides = (to_places @ own.reshape(-1, 4)).reshape(-1, 4, 2, 2)
         offsets = np.abs(slab.in_plan(places - middle.drawn[points, None]))
-        is_ahead = (offsets >= offsets[..., ::-1])[:, :, None]
-        cells = np.clip(
-            (slab.in_plan((places + middle.drawn[points, None]) / 2) - slab.low) // slab.cell, 0, None
-        )
-        cells = np.minimum(cells.astype(int), np.subtract(slab.inside.shape, 1))
-        np.maximum.at(found, (cells[..., 0], cells[..., 1]), sides * is_ahead)
+        sides *= (offsets >= offsets[..., ::-1])[:, :, None]
+        is_highest = sides == sides.max(axis=1, keepdims=True)
+        sides = np.maximum(sides, is_highest * _at_points(state, slab, peaks)[points, None])
+        cells = (slab.in_plan((places + middle.drawn[points, None]) / 2) - slab.low) // slab.cell
+        cells = np.clip(cells.astype(int), 0, np.subtract(slab.inside.shape, 1))
+        np.maximum.at(found, (cells[..., 0], cells[..., 1]), sides)
     return np.maximum(found, 0) * slab.inside[..., None, None]
+
+
+def _at_points(state: State, slab: Slab, stress: np.ndarray) -> np.ndarray:
+    """The mean of the bars at each point of the mid-surface, by face and by the slab's directions."""
+    bars, middle, under = state.bars, slab.middle, state.geometry.under_bars
+    own = np.flatnonzero(state.geometry.in_shell_grid & np.isin(under, slab.points))
+    under, (forces, areas) = under[own], np.zeros((2, len(middle.area), 2, 2))
+    cosines = np.einsum("nwi,nij,nj->nw", slab.directions(under), middle.axes[under], bars.tangent[own])
+    weights = (bars.area * bars.length)[own, None] / middle.area[under, None] * cosines**2
+    at = under, 1 * (middle.level(under, bars.position[own]) > 0)
+    np.add.at(forces, at, stress[own, None] * weights)
+    np.add.at(areas, at, weights)
+    return np.asarray(forces / np.maximum(areas, 1e-6))

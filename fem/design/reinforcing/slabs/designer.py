@@ -11,7 +11,7 @@ from fem.design.linear_forces import LinearForces
 from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.sizes import USUAL_BAR
 from fem.design.reinforcing.slabs.answers import Answers
-from fem.design.reinforcing.slabs.cracked import cracked_pulls
+from fem.design.reinforcing.slabs.cracked import cracked_stresses
 from fem.design.reinforcing.slabs.demand import Demands
 from fem.design.reinforcing.slabs.given import given_links, given_steel
 from fem.design.reinforcing.slabs.links import Shear
@@ -37,7 +37,7 @@ _OF_WEBS = (
     "wall_bending",
     "wall_shifted",
 )
-_CRACKED_PASSES = 2  # by trial
+_CRACKED_PASSES = 5  # at the most: the flat slab of the benchmarks takes four
 _PASSES = 3  # of adding steel for shear; by trial
 
 
@@ -116,14 +116,14 @@ class SlabDesigner:
 
     def _follow_cracks(self, load: Combination) -> None:
         """Further bars draw further moment, so it is repeated."""
-        steel = Chosen()
+        steel, slabs = Chosen(), [each.slab for each in self._nets]
         for _ in range(_CRACKED_PASSES):
             self._lay_out()
             if steel == (steel := self.chosen()):
                 return
-            if (pulls := cracked_pulls(self._result, [it.slab for it in self._nets], steel, load)) is None:
+            if (stresses := cracked_stresses(self._result, slabs, steel, load)) is None:
                 return
-            for nets, own in zip(self._nets, pulls, strict=True):
+            for nets, own in zip(self._nets, stresses, strict=True):
                 nets.follow_cracked(own)
 
     def _lay_out(self) -> None:

@@ -15,7 +15,7 @@ STRENGTH, AREA, BARS = range(3)  # the first rows of a need or a capacity. The p
 # What labour is worth in steel; by judgement.
 _PLACING = 8.0  # mm²: a bar counts as so much thicker
 _CROWDED = 150.0  # mm: closer bars take more labour each
-_ZONE, _ZONE_PER_AREA = 6e5, 0.006  # mm³ (5 kg), and per mm² of the slab: a further zone must save this
+_ZONE, _ZONE_PER_AREA = 6e5, 0.003  # mm³ (5 kg), and per mm² of the slab: a further zone must save this
 _USUAL, _SLIM = 16.0, 1 / 15  # mm, and of the slab: thicker bars cost depth, so they are a last resort
 _NARROWEST = 500.0  # mm: of a zone
 _TOP_UPS = 4

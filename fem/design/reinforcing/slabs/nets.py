@@ -26,6 +26,7 @@ from fem.results.data import ResultData
 
 # These allow for what a linear analysis misses; by trial on the slabs of the benchmarks and the tests.
 _FOR_STRENGTH, _FOR_SERVICE = 1.02, 1.08
+_ENOUGH = 1.03  # bars with this much to spare in the cracked slab stay as they are
 _FAINT = 0.1  # of the largest pull: a smaller one says little about how loads differ
 _PATTERNED = 1.15  # the most by which another service load is taken to exceed the heaviest
 _NEARLY = 1.15  # of the user's steel; by judgement
@@ -93,24 +94,29 @@ class Nets:
                 self._choose(outer, 0.0, self._across(inner))
                 self._choose(inner, max(below, outer.cover + _thickest(outer.layout)), self._across(outer))
 
-    def follow_cracked(self, pulls: np.ndarray) -> None:
-        """Raise the needs in service to the `pulls` of the cracked slab under the heaviest load.
+    def follow_cracked(self, stresses: np.ndarray) -> None:
+        """Raise the needs in service where the `stresses` of the cracked slab are too high for its bars.
 
-        Other loads differ from that one as they do without cracks.
+        They are those of the heaviest load. Other loads differ from that one as they do without cracks.
         """
-        demand, h = self.demand, self.slab.h.min()
-        gains = [
-            [((h - it.cover - _thickest(it.layout) / 2) / (h - self._depth)) for it in own]
-            for own in self.layers
-        ]
+        demand = self.demand
+        # Bars in their anchorage draw force too. Counting that would lengthen a zone with every pass.
+        chosen = np.moveaxis(
+            [[it.layout.capacity[STRENGTH] for it in own] for own in self.layers], (0, 1), (2, 3)
+        )
+        given = (
+            self.given.moment / np.maximum(self.slab.raster(self.slab.h - self._depth), 1)[..., None, None]
+        )
         most = demand.stress * service.STEEL_STRESS * self.steel.fyk
         floor = np.maximum(_FAINT * most.max() + 1e-9, most / _PATTERNED)
-        factor = _FOR_SERVICE * pulls * np.array(gains) ** _DEEPER / np.maximum(demand.heaviest, floor)
+        factor = _FOR_SERVICE * stresses * (chosen + given) / np.maximum(demand.heaviest, floor)
         factor = np.maximum(factor, 1)
         pulled = {crack: factor * each for crack, each in demand.pulls.items()}
         raised = demand._replace(stress=factor * demand.stress, pulls=pulled)
         for layer in self:
-            layer.need = self._layer(raised, layer.face, layer.way).need
+            need = self._layer(raised, layer.face, layer.way).need
+            is_short = need * _ENOUGH / _FOR_SERVICE > layer.layout.capacity
+            layer.need = np.maximum(layer.need, need * is_short)
 
     def grids(self) -> Iterator[tuple[Grid, Bars]]:
         for layer in self:
