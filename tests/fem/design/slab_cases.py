@@ -50,6 +50,17 @@ def round_a_column(h=250, q=12, side=400, **changes):
     return slab(rectangle(0, 0, 3000, 3000), h, supports, q, **changes)
 
 
+def on_stiff_columns(**changes):
+    """A quarter of a bay of 6 m, whose corner column resists turning."""
+    spring = {"z": 10, "rx": 9e10, "ry": 9e10}
+    supports = [
+        {"name": "column", "at": {"x": [0, 400], "y": [0, 400]}, "spring": spring, "spread": True},
+        {"at": {"x": 3200}, "fix": ["x", "ry"]},
+        {"at": {"y": 3200}, "fix": ["y", "rx"]},
+    ]
+    return slab(rectangle(0, 0, 3200, 3200), 280, supports, 7, 1000, code={"exposure": "XC1"}, **changes)
+
+
 def footing(h=450, force=1200e3, **changes):
     soil = [{"at": {"z": 0}, "spring": {"x": 0.01, "y": 0.01, "z": 0.03}}]
     column = {"case": "Q", "at": {"x": [-200, 200], "y": [-200, 200]}, "force": [0, 0, -force]}

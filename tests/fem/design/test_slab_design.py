@@ -17,6 +17,7 @@ from tests.fem.design.slab_cases import (
     ULS,
     cantilever,
     footing,
+    on_stiff_columns,
     rectangle,
     round_a_column,
     slab,
@@ -105,6 +106,17 @@ def test_spacings_that_no_slab_may_have_are_refused():
 def test_the_first_choice_passes(case):
     result = fem.reinforce(case)
     assert (result.verdict.status, len(result.design.rounds)) == ("pass", 1)
+
+
+@pytest.mark.slow
+def test_the_first_bars_at_a_column_with_links_suit_the_cracked_slab():
+    chosen = designer(on_stiff_columns(combinations=[ULS, RARE])).chosen()
+    rare = RARE | {"crack_limit": False}
+    result = fem.run(
+        on_stiff_columns(combinations=[rare], grids=chosen.grids, shear_links=chosen.shear_links)
+    )
+    (check,) = result.combinations["rare"].checks
+    assert chosen.shear_links and check.kind == "steel stress" and 0.8 < check.utilisation <= 1
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fem.analysis import observe
-from fem.case import Analysis, Combination
+from fem.case import Analysis, Case, Combination
 from fem.case.actions import as_given
 from fem.design.combinations.sliding import with_sliding_supports
 from fem.design.cracks.actions import Actions
@@ -35,22 +35,36 @@ def cracked_stresses(
 ) -> list[np.ndarray] | None:
     """On the raster of each slab, by face and direction. None if there is no equilibrium."""
     assert result.geometry
-    mesh, given = result.geometry.mesh, result.case
+    given = result.case
     grids = [*given.grids, *steel.grids]
     case = given.model_copy(update={"grids": grids, "analysis": Analysis(), "phases": []})
-    # The mesh of the checks follows the links, and then shows higher peaks at the columns.
-    # A curved shell has no raster but that of its own mesh.
-    if is_finer := bool(steel.shear_links) and all(each.is_flat for each in slabs):
-        links = [*given.shear_links, *steel.shear_links]
-        mesh = build_mesh(as_given(given).model_copy(update={"shear_links": links}))
-    model = Model(case, mesh)
+    model, slabs = _with_links(case, steel, result.basis, slabs) or (Model(case, result.geometry.mesh), slabs)
     if (state := _cracked(model, result.basis, load)) is None:
         return None
-    if is_finer:
-        panels = Panels(model, result.basis)
-        slabs = [Slab(case, panels, each.parts) for each in slabs]
     peaks = _at_critical_sections(state, beside_beams(model))
     return [_on_raster(state, each, peaks) for each in slabs]
+
+
+def _with_links(
+    case: Case, steel: Chosen, basis: DesignBasis, slabs: list[Slab]
+) -> tuple[Model, list[Slab]] | None:
+    """The mesh of the checks follows the links, and then shows higher peaks at the columns.
+
+    None if the slabs would get other rasters on it, as curved ones do.
+    """
+    if not (steel.shear_links and all(each.is_flat for each in slabs)):
+        return None
+    links = [*case.shear_links, *steel.shear_links]
+    model = Model(case, build_mesh(as_given(case).model_copy(update={"shear_links": links})))
+    panels = Panels(model, basis)
+    found = [Slab(case, panels, each.parts) for each in slabs]
+    is_same = all(
+        new.inside.shape == old.inside.shape
+        and np.allclose(new.low, old.low)
+        and np.allclose(new.axes, old.axes)
+        for new, old in zip(found, slabs, strict=True)
+    )
+    return (model, found) if is_same else None
 
 
 def _cracked(model: Model, basis: DesignBasis, load: Combination) -> State | None:
