@@ -6,6 +6,8 @@ import pytest
 from pytest import approx
 
 import fem
+from fem.design.cracks import phases as crack_phases
+from tests.fem.design.slab_cases import round_a_column
 from tests.notices import having
 
 FT, ECM, ES = 2.8965, 32837, 200_000  # C30/37
@@ -331,3 +333,14 @@ def test_a_section_check_knows_the_exposure_and_the_top_bars_of_a_cantilever():
     tables = [section | dict(name=shape, shape=shape) for shape in ("simple-point", "cantilever-point")]
     found = fem.run(fem.Case(section_checks=tables, code=dict(exposure="XC3", crack_method="ec2_2023")))
     assert [each.check.utilisation for each in found.checks] == approx([0.27 / 0.3, 0.335 / 0.3], rel=0.04)
+
+
+def test_the_analysis_is_set_against_the_design_width_by_its_mean_at_a_column(monkeypatch):
+    compared, net = [], dict(diameter=12, spacing=100)
+    monkeypatch.setattr(crack_phases, "_disagreements", lambda *given: compared.append(given) or ())
+    grids = [dict(material="s", x=net, y=net) | {face: 35} for face in ("top", "bottom")]
+    fem.run(
+        round_a_column(q=9, combinations=[SHORT | dict(factors=dict(G=1, Q=1), crack_limit=1)], grids=grids)
+    )
+    ((state, _, stress),) = compared
+    assert 0.5 < stress.max() / state.fields.bar_stress.max() < 0.95
