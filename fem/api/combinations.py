@@ -126,7 +126,7 @@ def _outcomes(
         work = partial(_on_cluster, result.version, files, case, result.basis, result.geometry)
         yield from workers.run(work, jobs)
         return
-    served = {each.duration for each in left if each.limit_state == "sls"}
+    served: set[str] = {each.duration for each in left if each.limit_state == "sls"}
     given = case, result.basis, result.geometry, {key: it for key, it in preloads.items() if key in served}
     processes = min(thread_count(), len(jobs))
     if processes > 1:

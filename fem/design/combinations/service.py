@@ -47,8 +47,8 @@ def check_service(
     combination: Combination,
     analyses: list[CombinationAnalysis],
     start: Start | None = None,
-    creep_factor: float = 1.0,
     preloads: Preloads | None = None,
+    creep_factor: float = 1.0,
 ) -> CombinationResult:
     if start:
         start.for_service(creep_factor)
@@ -73,7 +73,7 @@ def check_service(
         ]
         factor = max((each.notice.figures.get("factor", 1) for each in checks), default=1)
         if creep_factor == 1 and factor > _NOTABLE_CREEP:
-            return check_service(case, basis, mesh, combination, analyses, start, factor)
+            return check_service(case, basis, mesh, combination, analyses, start, creep_factor=factor)
         worst = {
             (each.kind, each.name if each.kind == "deflection" else None): each
             for each in sorted(checks, key=severity)

@@ -101,9 +101,7 @@ class Nets:
         """
         demand = self.demand
         # Bars in their anchorage draw force too. Counting that would lengthen a zone with every pass.
-        chosen = np.moveaxis(
-            [[it.layout.capacity[STRENGTH] for it in own] for own in self.layers], (0, 1), (2, 3)
-        )
+        chosen = np.stack([each.layout.capacity[STRENGTH] for each in self], axis=2).reshape(stresses.shape)
         given = (
             self.given.moment / np.maximum(self.slab.raster(self.slab.h - self._depth), 1)[..., None, None]
         )
