@@ -26,3 +26,17 @@ def test_the_corbel_passes_at_the_utilisation_of_its_hand_calculation(monkeypatc
 def test_the_dapped_end_keeps_every_rule(monkeypatch):
     monkeypatch.setattr("fem.api.combinations.thread_count", lambda: 1)
     assert [row.passed for row in rows("dapped-end")] == [True, True]
+
+
+def test_a_detail_whose_only_check_is_shear_has_its_curve_drawn():
+    case = fem.Case.from_toml(examples.path("corbel"), size=100)
+    result = fem.run(case.model_copy(update={"combinations": case.combinations[:1]}))
+    (found,) = result.combinations.values()
+    found.checks = [found.checks[0].model_copy(update={"kind": "shear"})]
+    assert "left out" not in result.plot.resistance().axes[0].get_title("left")
+
+
+def test_a_stocky_member_takes_no_more_iterations_for_second_order_being_automatic():
+    case = fem.Case.from_toml(examples.path("long-term-slab"))
+    off = case.model_copy(update={"analysis": case.analysis.model_copy(update={"second_order": False})})
+    assert fem.run(case).effort.iterations == fem.run(off).effort.iterations
