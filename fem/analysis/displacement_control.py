@@ -4,6 +4,7 @@ This is the one driver. Its subclasses in `pushes` say how long its steps are an
 """
 
 from abc import ABC, abstractmethod
+from functools import partial
 from math import hypot, inf
 
 import numpy as np
@@ -29,7 +30,7 @@ _MAX_NONLOCAL_ERROR = 0.04  # in its place: update errors do not shorten a nonlo
 _COLLAPSE = 0.25  # of the peak, in one step
 _OVERSHOOT = 0.08  # of the peak: how far the iterations may stray below the factor that they end with
 _LEAST_DISSIPATION = 0.02  # of the work that an arc-length step releases; with less, it only unloads
-_JUMP = 0.05  # of the displacement so far
+_JUMPS = 0.05, 0.15  # of the displacement so far. The second is for where the first shows nothing
 _TOP = 0.99  # of the peak: rounding decides which of the steps above this is the highest
 PASSED = 0.95  # a factor under this share of the peak has left it behind
 _MAX_STEPS = 50  # times those asked for
@@ -74,11 +75,13 @@ class DisplacementControl(ABC):
         if progress.rate is None:
             progress = self._with_elastic_rate(progress)
         methods = [self._displacement_step] if progress.arc_control is None else []
-        for method in (*methods, self._arc_length_step, self._relax):
+        for method in (*methods, self._arc_length_step, *(partial(self._relax, each) for each in _JUMPS)):
             found, following = method(step, progress)
             if found is not None or following.ending:
                 progress = following
                 break
+        else:
+            return None, progress.end(Ending.NOT_CONVERGED)
         if found is None:
             return None, progress
         if progress.failed is None:
@@ -233,11 +236,11 @@ class DisplacementControl(ABC):
             return False  # a crack opens, and the sharpest snap-back was asked for too
         return bool(released > 0 and dissipated < _LEAST_DISSIPATION * released)
 
-    def _relax(self, step: Step, progress: PhaseProgress) -> tuple[Step | None, PhaseProgress]:
-        """Jump across an unstable part of the curve, or else end the push."""
+    def _relax(self, jump: float, step: Step, progress: PhaseProgress) -> tuple[Step | None, PhaseProgress]:
+        """Jump across an unstable part of the curve, or else end the push if that shows a failure."""
         nominal, moved = self._nominal(progress), self.displacement(step)
         fresh = self._with_elastic_rate(progress)
-        size = min(_JUMP * max(abs(moved), nominal), self._until - moved) / nominal
+        size = min(jump * max(abs(moved), nominal), self._until - moved) / nominal
         push, peak = ControlledLoad(self._control, self._direction), progress.peak or step
         found, is_at_rest = self._stepper.relax(self._phase, step, *self._predicted(step, fresh, size), push)
         if is_at_rest:  # a jump tells nothing of the next step, so that is predicted as elastic too
@@ -248,7 +251,7 @@ class DisplacementControl(ABC):
             return None, progress.end(Ending.LOST_PAST_PEAK)
         if progress.peak and is_exhausted(self._stepper.model, found):
             return None, progress.end(Ending.YIELDED_AND_CRUSHED)
-        return None, progress.end(Ending.NOT_CONVERGED)
+        return None, progress
 
     def _advanced(self, step: Step, progress: PhaseProgress, found: Step, size: float) -> PhaseProgress:
         factor_rate = (self._factor(found) - self._factor(step)) / size

@@ -216,6 +216,24 @@ def test_a_collapse_that_comes_to_no_rest_ends_the_push_at_its_peak(cantilever, 
     assert result.phases["p0"].peak.factor == result.history["factor:Q"][-1] > 1
 
 
+def test_a_push_jumps_further_where_a_short_jump_comes_to_no_rest(cantilever, pushed, monkeypatch):
+    attempt, relax, jumps = Stepper.attempt, Stepper.relax, []
+
+    def stuck(self, phase, start, *rest):
+        is_stuck = start.factors[0] > 0.6 * PLASTIC and len(jumps) < 2
+        return None if is_stuck else attempt(self, phase, start, *rest)
+
+    def restless_at_first(self, phase, start, u, context, push):
+        jumps.append(push.control @ (u - start.u))
+        return (start, False) if len(jumps) == 1 else relax(self, phase, start, u, context, push)
+
+    monkeypatch.setattr(Stepper, "attempt", stuck)
+    monkeypatch.setattr(Stepper, "relax", restless_at_first)
+    result = fem.run(cantilever(PUSH, material=BRITTLE))
+    assert jumps[1] > 2 * jumps[0] and result.status == "completed"
+    assert result.phases["p0"].peak.factor == pytest.approx(pushed.phases["p0"].peak.factor, rel=0.05)
+
+
 def test_a_push_leaps_over_a_snap_back():
     result = fem.run(tie(1500, {"until": 0.2}))
     peak = result.phases["pull"].peak
