@@ -34,9 +34,3 @@ def test_a_detail_whose_only_check_is_shear_has_its_curve_drawn():
     (found,) = result.combinations.values()
     found.checks = [found.checks[0].model_copy(update={"kind": "shear"})]
     assert "left out" not in result.plot.resistance().axes[0].get_title("left")
-
-
-def test_a_stocky_member_takes_no_more_iterations_for_second_order_being_automatic():
-    case = fem.Case.from_toml(examples.path("long-term-slab"))
-    off = case.model_copy(update={"analysis": case.analysis.model_copy(update={"second_order": False})})
-    assert fem.run(case).effort.iterations == fem.run(off).effort.iterations

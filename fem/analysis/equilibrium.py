@@ -14,11 +14,10 @@ from fem.model.model import Model
 FLOOR = 0.05  # of the secant modulus: the least that the iteration matrix gives a softening point
 _DIVERGED = 0.5  # of the model's extent: a larger displacement means divergence
 _LEAST_REFERENCE = 0.02  # an unloaded structure is judged against this share of the largest load so far
-# On the three errors. Near buckling, the iteration matrix underrates the work of the next correction.
-_SECOND_ORDER_WEIGHTS = np.array([1.0, 1.0, 5.0])
-# A rough solution's work, at the most, and its residual as a multiple of that. A looser residual saves no
-# more iterations, and makes deflections near cracking too small.
-_ROUGH, _ROUGH_RESIDUAL = 0.01, 10
+# Of the tolerance, for the work of the next correction. The iteration matrix underrates that near buckling
+# and where concrete softens: with the whole tolerance, capacities in shear came out up to 3% higher.
+_WORK = 0.2
+_ROUGH, _ROUGH_RESIDUAL = 0.01, 10  # a rough solution's tolerance at the most, and its residual's multiple
 
 
 class Iteration(NamedTuple):
@@ -29,16 +28,18 @@ class Iteration(NamedTuple):
 
     @classmethod
     def of(cls, phase: Phase) -> "Iteration":
-        return cls(phase.method == "newton", Norms(phase.tolerance, phase.tolerance, phase.tolerance))
+        tolerance = phase.tolerance
+        return cls(phase.method == "newton", Norms(tolerance, tolerance, _WORK * tolerance))
 
     def roughly(self) -> "Iteration":
         """For a solution that only updates the cracks. That needs the strains more than each node's balance.
 
         It leaves damage too, so a tight tolerance must tighten it.
         """
-        exact = self.tolerances.energy
+        exact = self.tolerances.force
         rough = max(exact, min(10 * exact, _ROUGH))
-        return self._replace(tolerances=Norms(_ROUGH_RESIDUAL * rough, _ROUGH_RESIDUAL * rough, rough))
+        residual = _ROUGH_RESIDUAL * rough
+        return self._replace(tolerances=Norms(residual, residual, _WORK * rough))
 
 
 class StepEquilibrium:
@@ -59,7 +60,6 @@ class StepEquilibrium:
         factors = context.factors
         self._structure, self._states, self._context = model.structure, start.states, context
         self._tolerances, self._reach = np.array(tolerances), _DIVERGED * model.body.mesh.extent
-        self._weights = _SECOND_ORDER_WEIGHTS if model.case.analysis.is_second_order else 1.0
         self._prescribed = factors @ model.supports.prescribed + (
             context.locked.held if context.locked else 0
         )
@@ -106,4 +106,4 @@ class StepEquilibrium:
         errors = np.array([np.linalg.norm(residual), resultant, sqrt(abs(correction @ residual))])
         errors /= np.maximum(self.norms, 1e-300)
         self.residual = float(errors[0])
-        return float((errors * self._weights / self._tolerances).max())
+        return float((errors / self._tolerances).max())

@@ -103,8 +103,8 @@ class Concrete(Table):
     aggregate: Annotated[Length, within(0.1, 200, "mm")] | None = None
     """The size of the largest grain. Default: 16."""
     cover: Annotated[Length, within(5, 300, "mm")] | None = None
-    """In 2D: the cover to the outermost steel at the side faces, which the model does not show. In a bar
-    schedule, also that at the edges. Default: 30, which the cover check leaves out."""
+    """To the outermost steel at the side faces of a 2D model, and at the edges in a bar
+    schedule. Default: 30, which the cover check leaves out."""
     crack_model: Annotated[Literal["nonlocal", "rotating", "fixed"], AnyCase] | None = None
     """`"nonlocal"` predicts tests best. `"rotating"` repeats DIANA's results, shows separate cracks, and has
     [its own](theory.md#defaults) `Gf` and `Gc`. `"fixed"` is the nonlocal model with cracks that do not turn.
