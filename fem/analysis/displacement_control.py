@@ -4,6 +4,7 @@ This is the one driver. Its subclasses in `pushes` say how long its steps are an
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import partial
 from math import hypot, inf
 
@@ -34,6 +35,8 @@ _JUMPS = 0.05, 0.15  # of the displacement so far. The second is for where the f
 _TOP = 0.99  # of the peak: rounding decides which of the steps above this is the highest
 PASSED = 0.95  # a factor under this share of the peak has left it behind
 _MAX_STEPS = 50  # times those asked for
+
+_Method = Callable[[Step, PhaseProgress], tuple[Step | None, PhaseProgress]]
 
 
 class DisplacementControl(ABC):
@@ -74,8 +77,9 @@ class DisplacementControl(ABC):
             progress = self._rescaled(progress, length)
         if progress.rate is None:
             progress = self._with_elastic_rate(progress)
-        methods = [self._displacement_step] if progress.arc_control is None else []
-        for method in (*methods, self._arc_length_step, *(partial(self._relax, each) for each in _JUMPS)):
+        methods: list[_Method] = [self._displacement_step] if progress.arc_control is None else []
+        methods += [self._arc_length_step, *(partial(self._relax, each) for each in _JUMPS)]
+        for method in methods:
             found, following = method(step, progress)
             if found is not None or following.ending:
                 progress = following
@@ -246,7 +250,7 @@ class DisplacementControl(ABC):
         if is_at_rest:  # a jump tells nothing of the next step, so that is predicted as elastic too
             return found, fresh._replace(done=fresh.done + max(size, 0.1), size=min(size, 1.0))
         # Drag only holds a collapse back, so a fall in spite of it is real.
-        has_collapsed = self._has_fallen(peak, found, self._failed)
+        has_collapsed = self._has_fallen(peak, found, PASSED if jump == _JUMPS[-1] else self._failed)
         if progress.failed or has_collapsed or self._has_fallen(peak, step, PASSED):
             return None, progress.end(Ending.LOST_PAST_PEAK)
         if progress.peak and is_exhausted(self._stepper.model, found):

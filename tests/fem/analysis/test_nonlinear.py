@@ -216,6 +216,20 @@ def test_a_collapse_that_comes_to_no_rest_ends_the_push_at_its_peak(cantilever, 
     assert result.phases["p0"].peak.factor == result.history["factor:Q"][-1] > 1
 
 
+@pytest.mark.parametrize(("share", "ending"), [(0.93, Ending.LOST_PAST_PEAK), (0.97, Ending.NOT_CONVERGED)])
+def test_a_small_fall_against_the_drag_shows_the_peak_at_last(cantilever, monkeypatch, share, ending):
+    attempt = Stepper.attempt
+
+    def fallen(stepper, phase, start, *rest):
+        return start._replace(context=start.context._replace(factors=share * start.factors)), False
+
+    monkeypatch.setattr(
+        Stepper, "attempt", lambda s, p, start, *a: None if start.factors[0] > 1 else attempt(s, p, start, *a)
+    )
+    monkeypatch.setattr(Stepper, "relax", fallen)
+    assert fem.run(cantilever(PUSH, material=BRITTLE)).phases["p0"].ending == ending
+
+
 def test_a_push_jumps_further_where_a_short_jump_comes_to_no_rest(cantilever, pushed, monkeypatch):
     attempt, relax, jumps = Stepper.attempt, Stepper.relax, []
 
