@@ -2,6 +2,7 @@
 
 import pickle
 import signal
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import suppress
@@ -120,6 +121,8 @@ def _do(sent: bytes, job: Any) -> Any:
 def _pool() -> Any:
     import loky  # unlike multiprocessing, it does not run the user's script again
 
+    # A large model looks like a leak to it. It then starts a new worker, which loses no job.
+    warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
     return loky.ProcessPoolExecutor(
         max_workers=1,
         env=ONE_THREAD,
