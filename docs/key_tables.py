@@ -30,7 +30,7 @@ def _table(name: str) -> str:
 
 
 if __name__ == "__main__":
-    for path in Path(__file__).parent.glob("*.md"):
+    for path in Path(__file__).parent.rglob("*.md"):
         old = path.read_text("utf-8")
         if (new := with_tables(old)) != old:
             path.write_text(new, "utf-8", newline="\n")

@@ -1,6 +1,6 @@
 """MkDocs hooks that lay the site out like the repository, so that one link works in both.
 
-The site holds the README, the pages in docs/, and every file that they lead to.
+The site holds the pages at the root and in docs/, and every file that they lead to.
 """
 
 import re
@@ -16,14 +16,12 @@ _LINK = re.compile(r"\]\((?!\w+:)([^)#\s]+)")
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     for file in [file for file in files if file.src_dir == config.docs_dir and not file.is_css()]:
         files.remove(file)  # MkDocs put these at the site's root
-    readme = _ROOT / "README.md"
-    found = _with_linked([readme, *_links(readme), *sorted(_ROOT.glob("docs/*.md"))])
+    found = _with_linked([*sorted(_ROOT.glob("*.md")), *sorted(_ROOT.glob("docs/**/*.md"))])
     paths = [path.relative_to(_ROOT).as_posix() for path in found]
     for path in paths:
         files.append(File(path, str(_ROOT), config.site_dir, config.use_directory_urls))
-    pages = [path for path in paths if path.endswith(".md")]  # in the order of the README's links
-    studies = [page for page in pages if page.startswith("benchmarks/")]
-    config.nav = [*(page for page in pages if page not in studies), {"Benchmarks": sorted(studies)}]
+    studies = sorted(path for path in paths if path.startswith("benchmarks/") and path.endswith(".md"))
+    config.nav = [*config.nav, {"Benchmarks": studies}]
     return files
 
 

@@ -34,7 +34,7 @@ def test_every_key_has_a_description_that_names_its_choices(table):
 
 def test_the_manual_has_a_current_table_for_every_class():
     with_tables = runpy.run_path(str(DOCS / "key_tables.py"))["with_tables"]
-    pages = {page.name: page.read_text("utf-8") for page in DOCS.glob("*.md")}
+    pages = {page: page.read_text("utf-8") for page in DOCS.rglob("*.md")}
     assert [name for name, text in pages.items() if with_tables(text) != text] == [], "run `make keys`"
     listed = re.findall(r"<!-- keys: (\w+) -->", "".join(pages.values()))
     assert sorted(listed) == sorted(table.__name__ for table in TABLES)
