@@ -40,6 +40,7 @@ lint: $(VENV)/.installed-dev
 
 keys: $(VENV)/.installed
 	$(BIN)/python docs/key_tables.py
+	$(BIN)/python docs/notice_tables.py
 
 docs: $(VENV)/.installed-docs
 	$(BIN)/mkdocs build
