@@ -40,6 +40,10 @@ def capacity(summary: dict[str, Any]) -> float:
     return summary["phases"]["failure"]["peak"]["factor"]
 
 
+def variation(ratio: np.ndarray) -> float:
+    return float(np.nanstd(ratio) / np.nanmean(ratio))
+
+
 def deflection_under(load: float, loads: np.ndarray, deflections: np.ndarray) -> float:
     """Where a curve first reaches that load."""
     after = int(np.argmax(loads >= load))

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 import fem
-from benchmarks.laboratory import curves, design_basis, frames, tetrahedra
+from benchmarks.laboratory import curves, design_basis, frames, summary, tetrahedra
 from benchmarks.laboratory.deflection import DEFLECTION, LONG_TERM
 from benchmarks.laboratory.design import design_rows, needed_model_factor, shear_limit
-from benchmarks.laboratory.family import Family, LabTest, analyse, spread
+from benchmarks.laboratory.family import Family, LabTest, analyse, spread, variation
 from benchmarks.laboratory.load_phases import load_phase_rows
 from benchmarks.laboratory.punching import AXISYMMETRIC, PUNCHING, SHELL_PUNCHING
 from benchmarks.laboratory.reinforced_beams import BENDING, STIRRUPS
@@ -37,7 +37,8 @@ _SWITCHES = ("held-out", "both", "finer", "nudged", "design", "load-phases")
 _USAGE = (
     "Give the folder of the tables, then any of: "
     f"{', '.join([*FAMILIES, *_SWITCHES])}, and keys of the concrete such as Gf=0.07. "
-    "Or give design-basis and the paths of tables, curves or frames and the path of theirs, or tetrahedra"
+    "Or give design-basis and the paths of tables, curves or frames and the path of theirs, tetrahedra, "
+    "or summary"
 )
 
 
@@ -48,6 +49,8 @@ def run(options: Options) -> list[Row]:
         return design_basis.run(options, options.arguments[1:])
     if options.arguments == ["tetrahedra"]:
         return tetrahedra.run(options)
+    if options.arguments == ["summary"]:
+        return summary.run(options)
     if len(options.arguments) == 2 and (
         study := {"curves": curves, "frames": frames}.get(options.arguments[0])
     ):
@@ -93,9 +96,9 @@ def _family(
     yield Row("tests", len(tests))
     yield Row("without a result", np.isnan(model).sum(), limits=(0, 0))
     yield Row("test / EC2, mean", by_hand.mean())
-    yield Row("test / EC2, CoV", _variation(by_hand))
+    yield Row("test / EC2, CoV", variation(by_hand))
     yield Row("test / model, mean", np.nanmean(ratio), limits=(0.95, 1.15) if is_strength else (0.9, 1.1))
-    yield Row("test / model, CoV", _variation(ratio), limits=(0, round(_variation(by_hand), 3)))
+    yield Row("test / model, CoV", variation(ratio), limits=(0, round(variation(by_hand), 3)))
     yield Row("test / model, least", np.nanmin(ratio))
     if is_strength:
         yield Row("test / model, share under 0.75", np.mean(ratio < 0.75), limits=(0, 0.02))
@@ -132,10 +135,6 @@ def _stronger(case: fem.Case) -> fem.Case:
         for name, table in case.materials.items()
     }
     return case.model_copy(update={"materials": materials})
-
-
-def _variation(ratio: np.ndarray) -> float:
-    return float(np.nanstd(ratio) / np.nanmean(ratio))
 
 
 def _save(path: Path, tests: list[LabTest], model: np.ndarray, modes: list[str | None]) -> None:
