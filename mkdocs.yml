@@ -35,6 +35,7 @@ nav:
       - docs/theory/trust.md
       - docs/theory/concrete.md
       - docs/theory/solution.md
+      - docs/theory/resistance.md
       - docs/theory/formulas.md
       - docs/performance.md
   - The project:

@@ -20,7 +20,7 @@ from materials.lanes import Lanes, Mask, some, where
 from materials.principal import Tensor, Vector, add_outer, dyad, either, product, row, write_tensor
 
 # A real shear crack gathers the opening that the local model shares among several bands. This constant is
-# calibrated: see docs/theory.md. The nonlocal model works out that width, and needs none.
+# calibrated: see docs/theory/concrete.md. The nonlocal model works out that width, and needs none.
 _WIDTH_FACTOR = 4.0
 _SPREAD = 0.1  # of the member's depth: narrower bands share one crack. Calibrated on halved meshes
 _CLAMPED = 0.8  # the share of `largest_shear` that a crack reaches under a strut. Calibrated: few stirrups

@@ -1,4 +1,24 @@
-"""One solid model for all decks. x runs from the root to the tip, y along the root, and z up."""
+"""One solid model for all decks. x runs from the root to the tip, y along the root, and z up.
+
+These assumptions are unverified against the test report and the thesis's drawings. None is fitted to a
+failure load.
+
+- Taper: The top is level and the soffit slopes.
+- Curtailment: 1,380 from the root (unverified).
+- Bars: Smeared into grids with perfect bond, those across outermost. No hardening, and no extra bars at the
+  side edges.
+- Blocks: 340 wide, ending at the root: springs of 36 N/mm³ (concrete 1 m high), in compression only and
+  without friction.
+- Rear: The 1,080 behind the blocks was prestressed and did not fail. It is elastic, and clamped at its back
+  face.
+- Pads: An even pressure, equal on all.
+- DR2-C: The pad's centre is 1,300 from the side edge.
+- DR1-A: The pads are 900 apart along and 1,440 across (unverified), the outer ones 375 from the tip.
+- Edge beam: 300 wide and 400 deep, standing 100 above the slab, with the slab's steel grade.
+- History: Self-weight, then a push with stop_below = 0.9. Run DR2-A first takes the test's preload of 698
+  kN, without its unloading; the shear plateau is read there. Damage from earlier tests on the same slab is
+  left out.
+"""
 
 from dataclasses import dataclass
 from math import pi
@@ -8,7 +28,7 @@ import fem
 
 SPAN, LENGTH, REAR, PAD, COVER = 2780.0, 10000.0, 1420.0, 300.0, 30.0
 FC, FT, MODULUS, FY, UNIT_WEIGHT = 40.0, 3.0, 36000.0, 515.0, 25e-6
-# Assumed: see README.md.
+# Assumed.
 BLOCKS, CURTAILED_AT = 340.0, 1380.0
 BEAM_WIDTH, BEAM_DEPTH, BEAM_UPSTAND = 300.0, 400.0, 100.0
 

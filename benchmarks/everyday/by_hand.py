@@ -1,4 +1,20 @@
-"""EN 1992-1-1:2004 by hand, with its recommended values and B500B. It shares no code with the program."""
+"""EN 1992-1-1:2004 by hand, with its recommended values and B500B. It shares no code with the program.
+
+Where the code leaves a choice, the members' calculations take the following.
+
+- Sections: The parabola and rectangle, steel that does not harden, and all bars.
+- Shear: z = 0.9 d, and the best cot θ from 1 to 2.5, the same for links, struts and the shift. Loads near a
+  support are not reduced.
+- Two spans: The best redistribution that 5.5(4) allows. The reaction is spread over its bearing.
+- Curtailed bars: The force grows evenly over l_bd, with α₂.
+- Anchorage at supports, and bearing: Safe estimates. A member is drawn again if one is within 25% of
+  governing.
+- Slenderness: 5.8.6 without the concrete's tension, unless 5.8.3.1 lets it go. The imperfection of 5.2 is a
+  bow or a lean. φ_ef is 0.57 of Annex B's creep, for 50% humidity and loading at 28 days.
+- Punching: β = 1, since the column has no moment. The whole reaction counts.
+- Footings: The soil's pressure is even. In the analysis it gathers under the column once the footing
+  yields.
+"""
 
 from dataclasses import dataclass, replace
 from math import pi, sqrt

@@ -1,4 +1,35 @@
-"""The seeded draw of the members. It knows the hand calculation, and nothing of the program's results."""
+"""The seeded draw of the members. It knows the hand calculation, and nothing of the program's results.
+
+- slab, slab-shear, slab-cantilever, slab-continuous: One-way slabs under an even load. Checked for:
+  Bending, the shift rule, shear at d, anchorage and bearing.
+- slab-two-way: Hinged on four sides, with equal nets at both faces. Checked for: Yield lines, and shear at
+  d.
+- slab-flat: Round an inner column, without links. Checked for: Punching at 2 d and at the face; bending by
+  Annex I.
+- beam, beam-links, beam-struts, beam-tee, beam-curtailed, beam-cantilever, beam-continuous: Rectangular and
+  T-beams under an even load or a central one. Checked for: As one-way slabs, with links at d and struts at
+  the face.
+- beam-torsion: A cantilever under a load far to its side. Checked for: 6.3.2, with shear and bending.
+- column-stocky, column-slender: Hinged with equal end moments, or a cantilever that sways; l₀ / h from 4 to
+  28. Checked for: The section, the least eccentricity, and the general method.
+- column-blade: Drawn on its wide face. Checked for: The same about both axes.
+- frame-hall: Two to four cantilever columns with hinged beams, under wind on the first. Checked for: Each
+  column by the general method, with its share of the wind.
+- frame-three-hinged: A portal under an even load. Checked for: The knee on the centre lines, with the
+  thrust, in first order.
+- wall: Under an axial force, and wind or a push at its top. Checked for: As columns.
+- wall-in-plane: A pier, pushed along its length. Checked for: Bending with axial force, shear, and buckling
+  out of the plane.
+- footing-pad, footing-strip: On springs of 0.02 N/mm³ that can lift off. Checked for: Bending at the face,
+  shear at d, punching by 6.4.4(2), and anchorage by 9.8.2.2.
+- unsound-…: Too little steel, bars or links too far apart, or bars in the wrong face. Checked for: The
+  member's own resistance, so that only the detailing can fail it at 0.85. For the wrong face, that of the
+  intended member.
+
+Spans, two-way slabs and footings use their symmetry. A line has point supports. A beam in shells is an
+upright web with its links as grids. The load is 70% permanent and 30% variable, with the factors 1.35 and
+1.5 times the multiple. It includes the member's weight.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace

@@ -1,4 +1,19 @@
-"""Is the resistance of an ultimate combination below the test? For every screened beam and slab."""
+"""Is the resistance of an ultimate combination below the test? For every screened beam and slab.
+
+Measured strengths count as mean ones, so fck is fc − 8 MPa and fyk is fy / 1.1. The settings are the
+defaults, but for anchorage = false: the tables do not say how the bars ended, and a guess could only lower
+the resistance. A broken detailing rule does not lower it either.
+
+- Slender and deep beams: As in their families, with elements of h/5. Rows that are dropped: As in their
+  families.
+- stirrup_beams.csv: Likewise, with plates of 0.3 d, each stirrup drawn, and no top bars. Rows that are
+  dropped: fc under 16 MPa.
+- punching.csv, punching_modes.csv: A quarter in shells, round or square as its supports are. A round column
+  is a square of the same perimeter. Rows that are dropped: Other supports; restrained edges; uneven bars; d
+  under 60 mm or not under h; fc under 16 MPa; supports within 2.5 d of the column.
+
+A slab that is in both tables counts twice.
+"""
 
 import csv
 from collections import Counter

@@ -1,4 +1,24 @@
-"""Half of the balcony: x from its end to its middle, y from the building out, z from the soffit up."""
+"""Half of the balcony: x from its end to its middle, y from the building out, z from the soffit up.
+
+The report does not give the following, so they are assumed.
+
+- Materials: The mean values of C35/45, and fy = 1.1 × 500 without hardening. Perfect bond. No creep or
+  shrinkage.
+- Beams: Rigid knife edges, as in the report's beam theory. With skirts, they end at the front skirt's inner
+  face.
+- Cross bars: At mid-depth too; they really lie 8 mm off.
+- Skirts: 200 mm below the soffit. Each has Ø8-100 both ways in its middle plane, down to 30 mm from its
+  edge.
+- Mesh: Half of the length, in hex20: 100 × 750 mm in plan, or 150 × 470 with skirts. Six layers through the
+  slab.
+- Failure: The live load is pushed up under 1.2 times the dead load. With skirts, the push ends while the
+  load still rises.
+- Design resistance: safety = "partial", on the uniform slab without skirts.
+- Hand deflection: EC2's short-term curvature, integrated along the slab.
+- Hand crack width: A section check: short-term, with the Norwegian annex.
+
+ShellDesign's crack width was computed for the design moment, so it is compared there.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,17 @@
-"""Analyse one wall, and read the thesis's figures from the result."""
+"""Analyse one wall, and read the thesis's figures from the result.
+
+- Crack width: The largest summed_width of any tie or net, at the service load. Plain walls take the band
+  width.
+- Load at the crack limit: Linear between load stages. It is the failure load if the limit is not reached by
+  95% of that.
+- Failure load: The peak of a push on the shortening across the corner, over ℓ/2.
+- Mode: corner if the most crushed point at the peak lies within ℓ/4 of it.
+- Tie and net stress: The largest tension at the design load.
+- Tie force: Each layer's largest force at the design load, added over all ties.
+- Shear above the tie: From the distribution on a vertical cut above the corner, at the design load. The tie
+  is the lowest one; for an overhang's truss2, the upper.
+- Hand forces: Beam method: 0.651 qℓ (overhang) and 0.260 qℓ (opening). First truss: 0.577 qℓ and 0.860 qℓ.
+"""
 
 from dataclasses import dataclass
 from math import ceil, hypot, nan

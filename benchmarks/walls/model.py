@@ -1,4 +1,22 @@
-"""One parametric wall. The re-entrant corner is the origin, and the void lies left of it and below it."""
+"""One parametric wall. The re-entrant corner is the origin, and the void lies left of it and below it.
+
+The thesis's text says only that the wall is much larger than ℓ. These rules are unverified against its
+drawings, and none is fitted to a result.
+
+- Outline: The wall runs 4ℓ above the corner and 4ℓ beside it: the least whole number that holds every
+  truss. The void is ℓ high. Half of an opening is modelled.
+- Supports: The base is fixed. The far side is free.
+- Load: All on the top edge. The thesis spreads it over floors.
+- Length of ties: The least wall width of the trusses: 4.22ℓ for an overhang (Eq. 151), 2.73ℓ for an opening
+  (Eq. 189).
+- The design's net: As wide as the ties, from the corner to ℓ above the highest one. Nets are perfectly
+  bonded.
+- Overhang's tie, where no height is given: d = 1.5ℓ for beam; 1.474ℓ for truss1, from Eq. 145 and 146.
+- Opening's tie, likewise: Its lowest layer lies 50 mm up, as in truss3.
+- Gc: 250 times the full Gf, in all walls.
+- Crack limit: 0.4 mm.
+- Mesh: About 550 quad8 elements, from ℓ/25 at the corner to ℓ/3.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -9,7 +9,7 @@ from fem.results.summary import FailureMode, Peak, Resistance
 from materials.grades import MEAN_YIELD
 
 _GLOBAL_FACTOR = 1.2  # Model Code 2010, 7.11.3
-_BENDING_FACTOR, _SHEAR_FACTOR, _LINKS_FACTOR = 1.06, 1.3, 1.5  # docs/theory.md derives them
+_BENDING_FACTOR, _SHEAR_FACTOR, _LINKS_FACTOR = 1.06, 1.3, 1.5  # see docs/theory/resistance.md
 _ALPHA_BETA = 0.8 * 3.8  # the resistance's sensitivity factor times the reliability index
 # The least variation of a resistance, since two peaks can lie close together by chance. That of concrete is
 # fc's, 0.15, times its exponent in the tensile strength. That of steel follows from its mean.

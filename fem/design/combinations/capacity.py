@@ -1,4 +1,4 @@
-"""The analysis's own design resistance, of a combination or a push. docs/theory.md explains each search."""
+"""The analysis's own design resistance, of a combination or a push. See docs/theory/resistance.md."""
 
 from collections.abc import Callable
 from functools import cached_property
