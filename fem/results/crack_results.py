@@ -12,7 +12,8 @@ class CrackWidth(BaseModel):
 
     max: float
     at: list[float]
-    localised: bool = False  # some crack has shed most of its tension; if not, widths mean little
+    localised: bool = False
+    """Some point has lost two thirds of its tensile strength. If none has, the widths mean little."""
 
 
 class SpacingInputs(BaseModel):
@@ -47,29 +48,56 @@ class Crack(BaseModel):
 class BarResult(BaseModel):
     """One bar or grid. A figure is None where it does not apply or cannot be derived."""
 
-    design_width: float | None = None  # the largest along it, in a phase with a crack limit
-    design_stress: float | None = None  # in the crack there
-    # The rest are the analysis's own figures.
+    design_width: float | None = None
+    """The largest along it, in a phase with a crack limit."""
+    design_stress: float | None = None
+    """The steel's stress in that crack. All figures below are the analysis's own."""
     strain_max: float
+    """The most tensile strain."""
     stress_max: float
-    at: list[float]  # of strain_max: the governing point
-    strain_min: float  # negative in compression
+    """The most tensile stress."""
+    at: list[float]
+    """The place of `strain_max`. The widths below are taken at this governing point alone, so give steel with
+    another cover or spacing a table of its own."""
+    strain_min: float
+    """The most compressive strain, which is negative."""
     stress_min: float
-    at_min: list[float]  # of strain_min
+    """The most compressive stress, which is negative."""
+    at_min: list[float]
+    """The place of `strain_min`."""
     sr_max: float | None = None
-    hybrid_width: float | None = None  # strain_max x sr_max
-    strain_mean: float | None = None  # over the cracked length around the governing point
+    """By the rules of the design width, from the analysis's strains."""
+    hybrid_width: float | None = None
+    """`strain_max` times `sr_max`, after Hildering (2018)."""
+    strain_mean: float | None = None
+    """The mean over `cracked_length`."""
     cracked_length: float | None = None
-    hybrid_mean_width: float | None = None  # strain_mean x sr_max
-    inclined_width: float | None = None  # with Eq. 7.15: the strain across the cracks x sr_max
-    summed_width: float | None = None  # the largest opening of the surface within one sr_max
-    separate_width: float | None = None  # with bond-slip on a fine mesh: the widest of `cracks`
-    band_width: float = 0.0  # the largest around the bar and in its cover
-    cracks: list[Crack] = []  # in order along the governing line
-    crack_spacing: float | None = None  # their mean distance
+    """The run of cracks at the governing point, up to a gap that is longer than `sr_max`."""
+    hybrid_mean_width: float | None = None
+    """`strain_mean` times `sr_max`. It is low where the moment falls off along the bar."""
+    inclined_width: float | None = None
+    """For cracks that are skew to a net: the strain across them times the `sr_max` of Eq. 7.15."""
+    summed_width: float | None = None
+    """The largest opening of the surface over the bar within one `sr_max`, after Fitoury (2009). It counts
+    every crack within that length, so it can be twice the widest one."""
+    separate_width: float | None = None
+    """The widest of `cracks`, for a bar with bond-slip. It needs elements within a quarter of `sr_max`, and
+    one crack more or less changes it by a third."""
+    band_width: float = 0.0
+    """The largest around the bar and in its cover."""
+    cracks: list[Crack] = []
+    """With the rotating crack: each separate crack on the surface over the bar, in order. One in a plane of
+    symmetry or at a clamp counts with its mirror image. Cracks tend to form beside such a plane, so model the
+    whole member if a crack there governs. Around one central bar, a crack may open on one side only, which
+    doubles its width."""
+    crack_spacing: float | None = None
+    """Their mean distance."""
     slip_max: float = 0.0
+    """Zero with perfect bond."""
     bond_stress_max: float = 0.0
-    sr_inputs: SpacingInputs | None = None  # None if sr_max was given
+    """Zero with perfect bond."""
+    sr_inputs: SpacingInputs | None = None
+    """None if `sr_max` was given."""
 
 
 class Equation(BaseModel):

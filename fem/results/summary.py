@@ -50,36 +50,55 @@ class Event(BaseModel):
 class Finding(BaseModel):
     """One thing that had happened by the peak."""
 
-    kind: str  # "yielded", "ruptured", "crushed", "crack" or "joint"
-    name: str  # of the part, bar, grid or joint
+    kind: str
+    """It is "yielded", "ruptured", "crushed", "crack" or "joint"."""
+    name: str
+    """That of the part, bar, grid or joint."""
     at: list[float]
-    value: float  # the bar's strain, the concrete's strain over its peak strain, or the crack's width
-    normal: list[float] | None = None  # of a crack
-    normal_after: list[float] | None = None  # of that crack, at the end of a push that passed its peak
-    in_compression: bool | None = None  # True for steel that yielded that way
-    ruptures_next: bool | None = None  # True for yielded steel whose rupture follows at once
+    value: float
+    """The bar's strain, the concrete's strain over its peak strain, or the crack's width."""
+    normal: list[float] | None = None
+    """That of a crack."""
+    normal_after: list[float] | None = None
+    """That of the same crack at the end of a push that passed its peak."""
+    in_compression: bool | None = None
+    """True for steel that yielded in compression."""
+    ruptures_next: bool | None = None
+    """True for yielded steel that has over 90% of its `eu`, or that breaks in the next step."""
 
 
 class Peak(BaseModel):
     factor: float
+    """That of the pushed load case."""
     displacement: float
-    passed: bool  # the load fell afterwards; if not, the capacity may be higher
-    first_drop: float | None = None  # the factor from which it fell earlier on, and then recovered
-    recovered: float | None = None  # a higher factor after the failure, as by an arch, which does not count
+    """The pushed displacement, in mm."""
+    passed: bool
+    """True if the load fell afterwards. If not, the capacity may be higher."""
+    first_drop: float | None = None
+    """A factor, above half the peak, from which the load fell by 5% and then recovered."""
+    recovered: float | None = None
+    """A higher factor after the failure, as on an arch. It does not count."""
     step: int
     description: str = ""
+    """The peak in whole sentences."""
     findings: list[Finding]
-    mode: FailureMode | None = None  # None if nothing shows a failure
-    in_bending: "Peak | None" = None  # if a shell fails in shear first: the later peak, which `step` is of
+    """What had yielded, ruptured, crushed or cracked by then."""
+    mode: FailureMode | None = None
+    """The mode of failure. None if nothing shows one."""
+    in_bending: "Peak | None" = None
+    """If a shell fails in shear first, this is the later peak. `step` and the stored fields belong to it."""
 
 
 class Distribution(BaseModel):
     """Forces and moments per mm along one axis of a cut."""
 
     position: list[float]
-    width: list[float]  # the length that each position stands for
-    force: list[list[float]]  # N/mm
-    moment: list[list[float]]  # Nmm/mm, about the cut's centroid at that position
+    width: list[float]
+    """The length that each position stands for."""
+    force: list[list[float]]
+    """In N/mm."""
+    moment: list[list[float]]
+    """In Nmm/mm, about the cut's centroid at that position."""
 
 
 class SectionResult(BaseModel):
@@ -88,8 +107,10 @@ class SectionResult(BaseModel):
     force: list[float]
     moment: list[float]
     centroid: list[float]
-    along: dict[str, Distribution]  # by axis name
-    circumference: float | None = None  # at the centroid, in axisymmetry: the figures are sums round it
+    along: dict[str, Distribution]
+    """By the name of the axis."""
+    circumference: float | None = None
+    """In axisymmetry, that at the centroid. The forces and moments are then sums round it."""
 
 
 class Curve(BaseModel):
@@ -104,21 +125,33 @@ class Resistance(BaseModel):
 
     method: str
     design: float
-    peaks: dict[str, float]  # of each analysis behind it
-    gamma: float  # the divisor of the whole resistance, with the share that carries the other loads
-    model_factor: float | None = None  # the part of gamma for the model's uncertainty
-    mode: FailureMode | None = None  # of the analysis with the format's strengths
-    curve: Curve | None = None  # of that analysis, for a push; a combination holds its own
-    checks: list[Check] = []  # the code's, under the design load of a push; a combination holds its own
+    """The design resistance."""
+    peaks: dict[str, float]
+    """That of each analysis behind it."""
+    gamma: float
+    """The divisor of the whole resistance, with the share that carries the other loads."""
+    model_factor: float | None = None
+    """The part of `gamma` that covers the model's uncertainty."""
+    mode: FailureMode | None = None
+    """That of the analysis with the format's strengths."""
+    curve: Curve | None = None
+    """That of the same analysis, for a push. A combination holds its own."""
+    checks: list[Check] = []
+    """The code's checks under the design load of a push. A combination holds its own."""
 
 
 class SecondOrder(BaseModel):
     """At the peak of a push, or else at the phase's end."""
 
-    included: bool  # in the analysis
-    effect: float  # the share that the deflection adds to the bending, estimated with the secant stiffness
-    buckling_factor: float | None  # of the elastic structure, on the loads; None if they cannot buckle it
-    needs_imperfection: bool = False  # nothing sets off the mode, so the state may be unstable
+    included: bool
+    """Whether the analysis was of second order."""
+    effect: float
+    """The share that the deflection adds to the bending, estimated with the secant stiffness."""
+    buckling_factor: float | None
+    """The multiple of the loads at which the elastic structure buckles, or None if they cannot buckle it. In
+    the hundreds, it may be a mere wrinkle of the surface."""
+    needs_imperfection: bool = False
+    """Nothing bends the structure the way that it buckles, so the state may be unstable."""
 
 
 class Range(BaseModel):
@@ -130,11 +163,17 @@ class MemberForces(BaseModel):
     """The extremes along a member, in N and Nmm. Tension and sagging are positive; V is the slope of M."""
 
     N: Range
+    """Positive in tension."""
     V: Range
+    """Positive where M rises along the member."""
     M: Range
+    """Positive where it stretches the bottom."""
     T: Range
-    V_side: Range  # across its width
+    """Positive where it turns the far end clockwise, looking along the member."""
+    V_side: Range
+    """The shear force across its width."""
     M_side: Range
+    """Positive where it stretches the side that is on the left, looking along the member."""
 
 
 class PhaseResult(CrackResults):
