@@ -1,5 +1,6 @@
 """The two analyses behind a design width: uncracked, and fully cracked. Neither depends on the load path."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from math import inf, sqrt
@@ -37,7 +38,10 @@ _RIGID_BOND = 1e6  # MPa/mm
 # Steel stresses are within 0.3% by then, and the redistribution improves on that with a further Newton step.
 _FORCE_TOLERANCE, _WORK_TOLERANCE = 3e-2, 5e-3
 _ITERATIONS = 100
-_DEAR_FACTORISATION = 35  # iterations. Where one costs more, BFGS first gets near with the last one
+_DEAR_FACTORISATION = 10  # iterations. Where one costs more, BFGS first gets near with the last one
+# An old matrix underrates the error. From this share of the tolerances, one new factorisation is enough.
+_NEAR = 0.3
+_PATIENCE = 3  # factorisations' worth of iterations, at the most, to get there
 _PRESTRESS = 3e-3  # see `_LoadLevel`
 
 
@@ -124,8 +128,7 @@ class CrackedAnalysis:
             start = self._last.get(key, self._last.get((imposed, not truss)))
             start = self._elastic_guess(imposed) if start is None else start
             if is_dear := self._solver.max_age > _DEAR_FACTORISATION:
-                with np.errstate(all="ignore"):
-                    start = self._solver.solve(problem, start, None, False, self._solver.max_age).x
+                start = self._approach(problem, start)
             if is_dear or self._factorised != key:
                 self._solver.expire()
             self._factorised = None
@@ -148,6 +151,14 @@ class CrackedAnalysis:
     def _elastic_guess(self, imposed: bool) -> np.ndarray:
         acting = self._factors if imposed else self._factors * ~self._is_imposed
         return (acting @ self._shapes)[self.model.structure.free]
+
+    def _approach(self, problem: "_LoadLevel", x: np.ndarray) -> np.ndarray:
+        """With the last factorisation, however old: the tangent is a poor guide while the cracks move."""
+        limit, near = _PATIENCE * self._solver.max_age, copy(problem)
+        near.tolerance = _NEAR
+        kept = replace(self._solver, max_age=self._solver.iteration_matrix.age + limit)
+        with np.errstate(all="ignore"):
+            return kept.solve(near, x, None, False, limit).x
 
     def _solve(self, problem: "_LoadLevel", x: np.ndarray, newton: bool) -> np.ndarray:
         with np.errstate(all="ignore"):
@@ -246,6 +257,8 @@ def _concretes(case: Case, model: Model) -> dict[int, Concrete]:
 class _LoadLevel:
     """The equilibrium under given load factors, as `solvers.equilibrium.Problem`."""
 
+    tolerance = 1.0  # a factor on the usual ones
+
     def __init__(
         self, model: Model, structure: Structure, factors: np.ndarray, imposed: bool, locked: Locked | None
     ) -> None:
@@ -290,4 +303,4 @@ class _LoadLevel:
         u, force = self.full(x), sqrt(max(self._internal @ self._internal, self._held @ self._held, 1e-60))
         work = max(abs(u @ self._internal), 100 * abs(u @ self._held), 1e-6 * self._reach * force)
         errors = sqrt(residual @ residual) / force, sqrt(abs(correction @ residual) / work)
-        return max(errors[0] / _FORCE_TOLERANCE, errors[1] / _WORK_TOLERANCE)
+        return max(errors[0] / _FORCE_TOLERANCE, errors[1] / _WORK_TOLERANCE) / self.tolerance
