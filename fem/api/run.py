@@ -30,7 +30,7 @@ from fem.design.required_bars.required import add_beam_steel, add_member_steel
 from fem.design.required_steel import add_required_steel
 from fem.design.runs import analyse, stepper_of
 from fem.design.shear.limits import limit_pushes
-from fem.design.slenderness.variants import for_phases
+from fem.design.slenderness.variants import for_phases, if_stocky
 from fem.design.stages.history import as_analysed, judged
 from fem.errors import CaseError
 from fem.model.model import Model
@@ -104,14 +104,10 @@ def analysed(
             model, result.ending = None, notice("design_only")
         if model is not None:
             checkpoint = checkpoint if checkpoint and can_continue(result, checkpoint[0]) else None
-            if plan is None:
-                with _timed(seconds, "slenderness"):
-                    if (slender := for_phases(model.case, model.body.mesh, case.phases)) is not model.case:
-                        model = Model(slender, model.body.mesh)
             combine = partial(
                 add_combinations, progress=progress, workers=workers, until_failure=until_failure
             )
-            result, last = _analyse(
+            result, model, last = _analyse(
                 as_analysed(plan) if plan else model, result, folder, checkpoint, progress, combine, seconds
             )
             if plan:
@@ -178,13 +174,19 @@ def _analyse(
     progress: ProgressCallback | None,
     combine: Callable[[ResultData, Callable[[], None]], None],
     seconds: dict[str, float],
-) -> tuple[ResultData, int]:
-    """With the number of the stage that was reached."""
+) -> tuple[ResultData, Model, int]:
+    """With the model as it was analysed, and the number of the stage that was reached."""
     with _timed(seconds, "elastic solution"):
+        stepper = if_stocky(structure) if isinstance(structure, Model) and not checkpoint else None
+        if isinstance(structure, Model) and stepper is None:
+            case, mesh = structure.case, structure.body.mesh
+            if (slender := for_phases(case, mesh, case.phases)) is not case:
+                structure = Model(slender, mesh)
         analysis = resumed(structure, result, folder, checkpoint) if checkpoint else None
         if analysis is None:
             stages = judged(structure) if isinstance(structure, Construction) else None
-            stepper = stepper_of(structure if isinstance(structure, Model) else structure.erected(0).model)
+            first = structure if isinstance(structure, Model) else structure.erected(0).model
+            stepper = stepper or stepper_of(first)
             judge = stages.observer(stepper) if stages else Judge(stepper, result.basis)
             analysis = Analysis(stepper, judge, result, folder, stages=stages)
     try:
@@ -200,7 +202,7 @@ def _analyse(
                 combine(result, analysis.save_if_due)
                 if not analysis.is_saved:
                     analysis.save_checkpoint()
-        return result, analysis.stage
+        return result, analysis.stepper.model, analysis.stage
     except KeyboardInterrupt:
         if folder:
             with suppress(OSError):  # the last checkpoint stands

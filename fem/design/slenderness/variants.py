@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem.analysis.stepper import Stepper
 from fem.case import Case, Combination, Phase
 from fem.case.options import Assumed, Members
 from fem.case.time import concretes
@@ -13,8 +14,9 @@ from fem.case.values import AXES
 from fem.codes.ec2 import slender
 from fem.design import thrust
 from fem.design.effective_creep import ALL_PERMANENT, with_creep
+from fem.design.runs import stepper_of
 from fem.design.slenderness.frames import FrameImperfections
-from fem.design.slenderness.gross import Gross, Loading
+from fem.design.slenderness.gross import Gross, Loading, softening_stresses
 from fem.design.slenderness.imperfections import Imperfections
 from fem.model.assembly.buckling import Modes
 from fem.model.model import Model
@@ -30,6 +32,9 @@ _NOTABLE = 0.01
 _CREEPS = 2.0, 4.0
 _LEADING = 0.3  # of the lowest mode's share of the buckling load: above that of a column's second mode
 _VECTORS = 40  # for modes that are accurate
+# Steel and a stronger concrete may make a model three times as stiff as its `Gross`. A notable mode then
+# still has three times this share of `_NOTABLE`, so the few vectors amplify it a hundredfold over the rest.
+_FAR, _FEW_VECTORS = 0.1, 4
 
 
 class Slender(NamedTuple):
@@ -87,6 +92,19 @@ def for_phases(case: Case, mesh: ElementMesh, phases: Sequence[Phase]) -> Case:
     return _assuming(case, _imperfections(case, found).shapes()[0])
 
 
+def if_stocky(model: Model) -> Stepper | None:
+    """The model's own stepper, if it shows that `for_phases` would change nothing, and so saves a `Gross`."""
+    case = model.case
+    # The size of a push is unknown, and tendons hold the concrete that they compress.
+    if case.tendons or any(each.push for each in case.phases) or not _may_buckle(case):
+        return None
+    if case.analysis.is_second_order or not case.analysis.second_order:
+        return None
+    stepper = stepper_of(model)
+    totals = [np.array([each.get(name, 0.0) for name in case.load_cases]) for each in _totals(case.phases)]
+    return stepper if all(_is_far_off(stepper, each) for each in totals) else None
+
+
 def assumes_alike(case: Case, model: Model, earlier: Sequence[Phase]) -> bool:
     """Whether a run of the case's `earlier` phases had the model's imperfection. Added ones may change it."""
     if len(earlier) == len(case.phases):
@@ -134,8 +152,19 @@ def _assuming(case: Case, offsets: np.ndarray, members: Members | None = None) -
     return case.model_copy(update={"analysis": case.analysis.assuming(Assumed(offsets, members))})
 
 
+def _may_buckle(case: Case) -> bool:
+    return bool(concretes(case) and case.loads) and case.analysis.plane != "axisymmetric"
+
+
+def _is_far_off(stepper: Stepper, factors: np.ndarray) -> bool:
+    """From a notable share of the buckling load. Any such mode would stand out within a few vectors."""
+    stresses = softening_stresses(stepper.model, factors @ stepper.shapes, factors)
+    shares = stepper.model.buckling.modes(stepper.factorisation, stresses, _FEW_VECTORS).inverse_factors
+    return bool(np.abs(shares).max(initial=0) < _FAR * _NOTABLE)
+
+
 def _gross(case: Case, mesh: ElementMesh) -> Gross | None:
-    if not concretes(case) or not case.loads or case.analysis.plane == "axisymmetric":
+    if not _may_buckle(case):
         return None
     try:
         gross = Gross(case, mesh)
@@ -155,7 +184,8 @@ def _slender(gross: Gross, loading: Loading, least: float = 0.0) -> Slender | No
 
 
 def _notable(gross: Gross, factors: Mapping[str, float]) -> Slender | None:
-    return _slender(gross, gross.under(factors), _NOTABLE)
+    loading = gross.under(factors)
+    return None if _is_far_off(gross.stepper, loading.factors) else _slender(gross, loading, _NOTABLE)
 
 
 def _in_phases(case: Case, mesh: ElementMesh, phases: Sequence[Phase]) -> Slender | None:
