@@ -1,7 +1,9 @@
 """One converged state of a model, with what the crack checks keep asking of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,7 +24,9 @@ from meshes.midsurface import mid_surface
 CROSSING = 0.5
 PARALLEL = 0.85  # cosine; by judgement
 HOOP = 3  # the component of a stress or a strain across the plane
-_TENSOR = {2: ([0, 1, 0], [0, 1, 1]), 3: ([0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2])}
+_TENSOR = {2: np.array([[0, 1, 0], [0, 1, 1]]), 3: np.array([[0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]])}
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class State:
     fields: Fields
     basis: DesignBasis
 
-    @property
+    @cached_property
     def bars(self) -> BarPoints:
         return self.geometry.bars
 
@@ -40,7 +44,7 @@ class State:
     def body(self) -> ConcreteBody:
         return body_of(self.case, self.geometry)
 
-    @property
+    @cached_property
     def tangent(self) -> np.ndarray:
         return self.bars.tangent
 
@@ -82,8 +86,18 @@ class State:
             return self.grid_bars(point).diameter
         return diameter_of(table)
 
+    @cached_property
+    def host_parts(self) -> np.ndarray:
+        """Per bar point, the number of its part."""
+        return self.geometry.mesh.parts_of(self.bars.element)
+
     def host(self, point: int) -> Part:
-        return self.case.parts[self.geometry.mesh.parts_of(self.bars.element[[point]])[0]]
+        return self.case.parts[self.host_parts[point]]
+
+    def host_points(self, point: int) -> np.ndarray:
+        """The integration points of the element that holds a bar point."""
+        first, element = self.body.first_point, self.bars.element[point]
+        return np.arange(first[element], first[element + 1])
 
     def width(self, point: int) -> float:
         """The size of a plane model across its plane, at a bar point."""
@@ -98,6 +112,17 @@ class State:
         return self.case.materials[self.table(point).material].E or 0.0
 
 
+def by_point(find: Callable[[State, int], T]) -> Callable[[State, int], T]:
+    """For what follows from where the steel lies, and so serves every stress and every phase."""
+
+    def known(state: State, point: int) -> T:
+        if (key := (find.__name__, point)) not in (found := state.bars.around):
+            found[key] = find(state, point)
+        return found[key]
+
+    return known
+
+
 def width_at(case: Case, geometry: Geometry, point: int) -> float:
     if case.analysis.plane == "axisymmetric":
         return float(2 * np.pi * geometry.bars.position[point, 0])
@@ -110,6 +135,7 @@ def side_cover(case: Case, geometry: Geometry, point: int) -> float | None:
     return getattr(case.materials[part.material], "cover", None) if geometry.mesh.dim == 2 else None
 
 
+@by_point
 def parallel_steel(state: State, point: int) -> tuple[np.ndarray, np.ndarray]:
     """The bar points whose stretch passes through this cross-section, and where it does."""
     rows, offsets = _parallel_lines(state, point)
@@ -136,18 +162,29 @@ def _parallel_lines(state: State, point: int) -> tuple[np.ndarray, np.ndarray]:
     return rows[kept], ends[kept, 0] * (1 - share) + ends[kept, 1] * share
 
 
+def cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Of two single vectors, for which `np.cross` is slow."""
+    (a, b, c), (x, y, z) = first.tolist(), second.tolist()
+    return np.array([b * z - c * y, c * x - a * z, a * y - b * x])
+
+
+def mean_of(values: np.ndarray, weights: np.ndarray) -> float:
+    """Of a few values, for which `np.average` is slow."""
+    return float(values @ weights / weights.sum())
+
+
 def strain_along(strain: np.ndarray, direction: np.ndarray) -> np.ndarray:
     """The strain in a direction, from one or many sets of components."""
-    first, second = _TENSOR[len(direction)]
-    return strain[..., : len(first)] @ (direction[first] * direction[second])
+    pairs = direction[_TENSOR[len(direction)]]
+    return strain[..., : pairs.shape[1]] @ (pairs[0] * pairs[1])
 
 
 def stress_along(stress: np.ndarray, direction: np.ndarray) -> np.ndarray:
     """Likewise. A shear stress counts twice, unlike an engineering strain."""
-    first, second = _TENSOR[len(direction)]
-    weights = direction[first] * direction[second]
+    pairs = direction[_TENSOR[len(direction)]]
+    weights = pairs[0] * pairs[1]
     weights[len(direction) :] *= 2
-    return stress[..., : len(first)] @ weights
+    return stress[..., : len(weights)] @ weights
 
 
 def plane_strains(strain: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[float, float, float]:

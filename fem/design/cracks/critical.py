@@ -3,9 +3,6 @@
 At a clamp, a support or a point load, the stress peaks at the edge of an element, where no point lies.
 """
 
-from collections.abc import Callable
-from typing import TypeVar
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -14,7 +11,7 @@ from fem.design.members.lines.stretches import find_lines
 from fem.design.members.lines.supporting import LineSupporting, Surroundings
 from fem.design.shear.bearings import Layout
 from fem.design.shear.carriers import Carriers
-from fem.design.state import State
+from fem.design.state import State, by_point, cross
 from fem.model.model import Model
 from fem.results.basis import DesignBasis
 from meshes.mesh import in_3d
@@ -28,19 +25,6 @@ _STRIP = 2.0  # thicknesses of a shell, to each side
 _MOST_GAIN = 2.0
 _ANYWHERE = np.array([-np.inf, np.inf])
 _CROSSES = 0.5  # a cosine
-
-T = TypeVar("T")
-
-
-def _by_point(find: Callable[[State, int], T]) -> Callable[[State, int], T]:
-    """For what follows from where the steel lies, and so serves every stress and every phase."""
-
-    def known(state: State, point: int) -> T:
-        if (key := (find.__name__, point)) not in (found := state.bars.around):
-            found[key] = find(state, point)
-        return found[key]
-
-    return known
 
 
 def critical_gain(
@@ -63,12 +47,13 @@ def critical_gain(
     # A shell's points are in equilibrium with the loads. Of a solid, only the means of its elements are.
     in_shell, (rows, cell, sizes, middles, own) = state.geometry.in_shell_grid[point], _cells(state, point)
     means = np.bincount(cell, bars.length[rows] * (stress[rows] / stress[point])) / sizes
-    found = [1.0] * bool(bounds[0] <= 0 <= bounds[1])
-    ends = np.clip((bars.ends[point] - bars.position[point]) @ bars.along[point], *bounds)
+    low, high = bounds.tolist()
+    found = [1.0] * (low <= 0 <= high)
+    ends = ((bars.ends[point] - bars.position[point]) @ bars.along[point]).clip(low, high)
     if in_shell:
         found += (1 + _slope_in_element(state, point, stress) * ends).tolist()
     for side, end in zip((-1, 1), ends, strict=True):
-        behind = np.argsort(-side * middles)
+        behind = (-side * middles).argsort()
         behind = behind[side * (middles[behind] - middles[own]) <= 0][:3]
         if len(behind) > 1:
             peak = _from_means(side * (end - middles[behind]), sizes[behind] * (not in_shell), means[behind])
@@ -76,7 +61,7 @@ def critical_gain(
             is_sharp = in_shell or (side * (middles - middles[own]) <= 0).all()
             found.append(1 + (peak - 1) * (1 if is_sharp else min(2 * sizes[own] / face.height, 1) ** 2))
     gain = max(found) * (_evenness(state, point, stress) if in_shell else 1)
-    return float(np.clip(gain, np.clip(max(found), 1 / _MOST_GAIN, 1), _MOST_GAIN))
+    return float(min(max(gain, min(max(found), 1), 1 / _MOST_GAIN), _MOST_GAIN))
 
 
 def beside_beams(model: Model) -> np.ndarray:
@@ -141,15 +126,17 @@ def spread_across(state: State, points: np.ndarray) -> np.ndarray:
 
 def _from_means(distances: np.ndarray, sizes: np.ndarray, means: np.ndarray) -> float:
     """The value at a distance of zero, from the means over these sizes."""
-    slopes = -np.diff(means) / np.maximum(np.diff(distances), 1.0)
+    steps, squares = np.maximum(distances[1:] - distances[:-1], 1.0), distances**2 + sizes**2 / 12
+    slopes, rises = (means[:-1] - means[1:]) / steps, (squares[1:] - squares[:-1]) / steps
     line = means[0] + min(slopes[0], _STEEPER * slopes[-1]) * distances[0]
-    if len(means) < 3 or slopes.min() <= 0:
+    if len(means) < 3 or min(slopes) <= 0 or rises[1] <= rises[0]:
         return float(line)
-    terms = np.column_stack([np.ones(3), distances, distances**2 + sizes**2 / 12])
-    return float(min(np.linalg.lstsq(terms, means)[0][0], _CURVED * line, 2 * line - means[0]))
+    curvature = (slopes[0] - slopes[1]) / (rises[1] - rises[0])
+    parabola = means[0] + (slopes[0] + curvature * rises[0]) * distances[0] - curvature * squares[0]
+    return float(min(parabola, _CURVED * line, 2 * line - means[0]))
 
 
-@_by_point
+@by_point
 def _cells(state: State, point: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, int]:
     """The points in line and the cell of each; the cells' sizes and middles; and the point's own cell."""
     bars, (rows, along) = state.bars, _in_line(state, point)
@@ -176,16 +163,18 @@ def _in_line(state: State, point: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _slope_in_element(state: State, point: int, stress: np.ndarray) -> float:
     """Along the bar, over the stress at the point. A shell's strain is linear within an element."""
-    rows, offsets = _in_element(state, point)
-    return float(np.linalg.lstsq(offsets, stress[rows] / stress[point] - 1, rcond=0.05)[0][0])
+    rows, weights = _in_element(state, point)
+    return float(weights @ (stress[rows] / stress[point] - 1))
 
 
-@_by_point
+@by_point
 def _in_element(state: State, point: int) -> tuple[np.ndarray, np.ndarray]:
+    """The net's points there, and their weights in the slope of a fitted plane."""
     bars = state.bars
     rows = _same_net(state, point, state.body.bars_in(bars.element[[point]]))
-    axes = np.array([bars.along[point], np.cross(state.shell_normal(point), bars.along[point])])
-    return rows, (bars.position[rows] - bars.position[point]) @ axes.T
+    axes = np.array([bars.along[point], cross(state.shell_normal(point), bars.along[point])])
+    offsets = (bars.position[rows] - bars.position[point]) @ axes.T
+    return rows, np.linalg.lstsq(offsets, np.eye(len(rows)), rcond=0.05)[0][0]
 
 
 def _evenness(state: State, point: int, stress: np.ndarray) -> float:
@@ -195,7 +184,7 @@ def _evenness(state: State, point: int, stress: np.ndarray) -> float:
     return min(float((stress[rows] * area).sum() / area.sum() / stress[point]), 1.0)
 
 
-@_by_point
+@by_point
 def _across_strip(state: State, point: int) -> np.ndarray:
     bars, middle, under = state.bars, mid_surface(state.geometry.mesh), state.geometry.under_bars
     reach = _STRIP * middle.thickness[under[point]]

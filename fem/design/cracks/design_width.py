@@ -1,6 +1,6 @@
 """The design crack width at one bar point of the fully cracked structure, with its working."""
 
-from copy import deepcopy
+from copy import copy
 from dataclasses import dataclass, field, replace
 from math import acos, degrees, sqrt
 from typing import Literal
@@ -81,7 +81,7 @@ def design_width(phase: CrackedPhase, point: int) -> PointWidth | None:
         return None
     if imposed := phase.restraint:
         # Restraint may as well crack at right angles to the bar as along the loads' skew cracks.
-        square = replace(found, sheet=Calculation(found.sheet.lines), section=deepcopy(found.section))
+        square = replace(found, sheet=found.sheet.copy(), section=copy(found.section))
         _restrain(phase.state, imposed, square)
         _incline(phase, found)
         _restrain(phase.state, imposed, found)
@@ -110,7 +110,7 @@ def _across_bar(phase: CrackedPhase, point: int) -> PointWidth | None:
         for each in (state.fields.bar_stress, phase.load_stress)
     )
     total = max(total, 0.0)
-    stress = float(np.clip(stress, 0, total))
+    stress = min(max(stress, 0.0), total)
     is_hoop = state.bars.is_hoop[point]
     if state.case.analysis.plane == "axisymmetric" and face and face.outward is not None and section:
         ratio = state.steel_modulus(point) / _modulus(state, point)
@@ -118,7 +118,7 @@ def _across_bar(phase: CrackedPhase, point: int) -> PointWidth | None:
         total = max(total, stress)
     zone = _tension_zone(state, point, section) if section else None
     if zone:
-        shrinkage = float(phase.shrinkage[state.geometry.mesh.parts_of(state.bars.element[[point]])[0]])
+        shrinkage = float(phase.shrinkage[state.host_parts[point]])
         is_good = code.crack_method != "ec2_2023" or _has_good_bond(state, point)
         terms = crack_terms(
             code.crack_method, zone, stress, phase.duration, state.basis.annex, sheet, shrinkage, is_good
@@ -241,16 +241,17 @@ def _incline(phase: CrackedPhase, found: PointWidth) -> None:
     if face is None or face.sideways is None or abs(state.tangent[point] @ face.sideways) > 0.1:
         return
     size = found.terms.sr_max
-    crossing = crossing_steel(state, point, face, size)
-    if not len(crossing) or not (shear := _shear_strain(state, point, face, size)):
+    shear, strain = _shear_strain(state, point, face, size), state.fields.bar_strain
+    if not shear or shear < _LEAST_SHEAR * strain[point]:
+        return
+    if not len(crossing := crossing_steel(state, point, face, size)):
         return
     nearest = int(
         crossing[
             np.argmin(np.linalg.norm(state.bars.position[crossing] - state.bars.position[point], axis=1))
         ]
     )
-    strains = state.fields.bar_strain[[point, nearest]]
-    if shear < _LEAST_SHEAR * strains.max():
+    if shear < _LEAST_SHEAR * strain[nearest]:
         return
     other = _across_bar(phase, nearest)
     if (
@@ -297,5 +298,6 @@ def _shear_strain(state: State, point: int, face: Face, size: float) -> float:
     """In the face around a bar point."""
     assert face.sideways is not None
     points, tangent = points_around(state, point, face, size), state.tangent[point]
-    mean = np.average(state.fields.strain[points], axis=0, weights=state.geometry.volume[points])
+    volume = state.geometry.volume[points]
+    mean = volume @ state.fields.strain[points] / volume.sum()
     return abs(plane_strains(mean, tangent, face.sideways)[2])

@@ -15,6 +15,8 @@ from fem.design.state import (
     CROSSING,
     HOOP,
     State,
+    cross,
+    mean_of,
     parallel_steel,
     plane_strains,
     side_cover,
@@ -178,13 +180,7 @@ def _principal_directions(outline: Outline, position: np.ndarray, tangent: np.nd
         return []
     _, distinct = np.unique(normals.round(2) + 0.0, axis=0, return_index=True)
     nearest = min(normals[distinct], key=lambda normal: free_distance(outline, position, normal))
-    return [nearest, _cross(tangent, nearest)]
-
-
-def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Of two single vectors, for which `np.cross` is slow."""
-    (a, b, c), (x, y, z) = first.tolist(), second.tolist()
-    return np.array([b * z - c * y, c * x - a * z, a * y - b * x])
+    return [nearest, cross(tangent, nearest)]
 
 
 def _face_across(state: State, point: int, outline: Outline | Surface, direction: np.ndarray) -> Face | None:
@@ -208,7 +204,7 @@ def _face_across(state: State, point: int, outline: Outline | Surface, direction
     hit, outward = (behind, -direction) if turn else (ahead, direction)
     return Face(
         outward=outward,
-        sideways=_cross(tangent, outward) if len(tangent) == 3 else None,
+        sideways=cross(tangent, outward) if len(tangent) == 3 else None,
         normal=hit.normal,
         distance=hit.distance,
         height=height,
@@ -229,7 +225,7 @@ def _face_strains(
     if state.bars.is_hoop[point]:
         return across_wall(state, point, state.fields.strain[:, HOOP], direction)
     height = ahead + behind
-    axes = np.array([tangent, direction, *([_cross(tangent, direction)] if len(tangent) == 3 else [])])
+    axes = np.array([tangent, direction, *([cross(tangent, direction)] if len(tangent) == 3 else [])])
     half_sizes = np.array([height / 2, height / 2, min(ahead, behind)])[: len(axes)]
     around = body.elements_in(position + (ahead - behind) / 2 * direction, axes, half_sizes, through=1)
     elements = np.union1d(around, state.bars.element[[point]])
@@ -240,13 +236,13 @@ def _face_strains(
     push, pull, lever = _couple(state, point, points, body.bars_in(elements), direction)
     # A crack across a central bar is a hinge, and may open on one side only, which looks like bending.
     if min(ahead, behind) > height / 3 and push < _BALANCED * pull:
-        return (float(np.average(strain, weights=volume)),) * 2
+        return (mean_of(strain, volume),) * 2
     root = np.sqrt(volume)
     mean, slope = np.linalg.lstsq(np.column_stack([root, root * level]), root * strain)[0]
 
     def at(face: float, outermost: np.ndarray) -> float:
         # A deep crack bends the profile, so a shallow compression zone can escape the fit.
-        seen = np.average(strain[outermost], weights=volume[outermost])
+        seen = mean_of(strain[outermost], volume[outermost])
         return float(min(mean + slope * face, seen) if seen < 0 else mean + slope * face)
 
     skin = 0.05 * height
@@ -260,7 +256,7 @@ def _face_strains(
 def _opening_direction(state: State, point: int, sideways: np.ndarray) -> np.ndarray:
     """Across skew cracks. A twisted slab bends that way, though both its faces stretch along the bars."""
     tangent = state.tangent[point]
-    mean = state.fields.strain[state.body.points_of(state.bars.element[[point]])].mean(axis=0)
+    mean = state.fields.strain[state.host_points(point)].mean(axis=0)
     along, across, shear = plane_strains(mean, tangent, sideways)
     angle = np.arctan2(shear, along - across) / 2
     is_skew = INCLINED < abs(np.degrees(angle)) < 90 - INCLINED
@@ -276,7 +272,8 @@ def _couple(
     push = np.maximum(-stress, 0) * geometry.volume[points]
     pull = np.maximum(state.fields.bar_stress[steel], 0) * bars.area[steel] * bars.length[steel]
     pull *= (state.tangent[steel] @ tangent) ** 2
-    if not (push.any() and pull.any()):
-        return push.sum(), pull.sum(), 0.0
-    lever = pull @ bars.position[steel] / pull.sum() - push @ geometry.points[points] / push.sum()
-    return push.sum(), pull.sum(), float(lever @ direction)
+    pushed, pulled = push.sum(), pull.sum()
+    if not (pushed and pulled):
+        return pushed, pulled, 0.0
+    lever = pull @ bars.position[steel] / pulled - push @ geometry.points[points] / pushed
+    return pushed, pulled, float(lever @ direction)

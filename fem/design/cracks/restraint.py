@@ -11,7 +11,7 @@ import numpy as np
 from fem.codes.ec2 import part3
 from fem.design.calculation import Calculation
 from fem.design.sections.cross_section import CrossSection
-from fem.design.state import HOOP, State, strain_along, stress_along
+from fem.design.state import HOOP, State, mean_of, strain_along, stress_along
 from fem.model.model import Model
 
 
@@ -26,9 +26,9 @@ class Restraint:
 
     def tension(self, state: State, point: int) -> float:
         """The uncracked stress along the bar, in the concrete around it."""
-        host, tangent = state.body.points_of(state.bars.element[[point]]), state.tangent[point]
+        host, tangent = state.host_points(point), state.tangent[point]
         stress = self.stress[host, HOOP] if state.bars.is_hoop[point] else self._along(host, tangent)
-        return float(np.average(stress, weights=state.geometry.volume[host]))
+        return mean_of(stress, state.geometry.volume[host])
 
     def edge_strain(self, state: State, point: int, modulus: float) -> float:
         """The free shortening against what holds the member's edge. Zero if it is held at its ends."""

@@ -18,7 +18,7 @@ from fem.design.cracks.face import (
 from fem.design.cracks.hoops import hoop_density, hoops_in_section
 from fem.design.cracks.in_members import MemberCut, member_cut
 from fem.design.members.lines.steel import nets_beside
-from fem.design.state import PARALLEL, State, parallel_steel, side_cover
+from fem.design.state import PARALLEL, State, by_point, mean_of, parallel_steel, side_cover
 from fem.model.materials.bands import bond_ratio
 from fem.model.materials.properties import concrete_properties
 from fem.results.crack_results import SpacingInputs
@@ -61,12 +61,14 @@ def derive_spacing(state: State, point: int, face: Face, deepest: float = np.inf
         counted = [layer for layer in layers if layer.distance <= reach]
         densities = np.array([layer.density * _share(layer, face) for layer in counted])
         density, diameters = float(densities.sum()), np.array([layer.diameter for layer in counted])
-        d = h - float(np.average([layer.distance for layer in counted], weights=densities))
+        d = h - mean_of(np.array([layer.distance for layer in counted]), densities)
         diameter = ec2.equivalent_diameter(counts=list(densities / diameters**2), diameters=list(diameters))
         x = min(section.neutral_axis(d=d, rho=density / d, alpha_e=alpha_e), deepest) * face.bending
         hc_eff = ec2.hc_eff(h=h, d=d, x=x if face.bending else None, diameter=diameter, annex=annex)
         hc_eff = max(hc_eff, diameter / 2)  # a bar may lie on the surface
-        reach = max(reach, hc_eff)
+        if not any(reach < layer.distance <= hc_eff for layer in layers):
+            break
+        reach = hc_eff
     shared = dict(
         cover=max(outer.distance - outer.diameter / 2, 0.0),
         diameter=diameter,
@@ -121,6 +123,7 @@ def find_inclination(state: State, point: int, face: Face, sr_max: float) -> Inc
     return Inclination(angle, across, float(strain[other])) if across else None
 
 
+@by_point
 def one_bar(state: State, point: int) -> tuple[np.ndarray, np.ndarray]:
     """The bar points in this cross-section that make up one real bar, and their shares.
 
