@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,13 @@ _CLAUSES: dict[Code, str] = {
 }
 
 
+class _Rated(NamedTuple):
+    """What one rule asks of every section."""
+
+    sets: np.ndarray  # of forces: (sections, sets, 6)
+    ratios: np.ndarray
+
+
 class Bending:
     def __init__(self, member: Member, span: Span) -> None:
         self._member, self._span, self._directions = member, span, member.directions_of(span)
@@ -46,7 +54,7 @@ class Bending:
                 over.append(np.flatnonzero((stations > low) & (stations < high)))
                 resisting.append(np.full(len(over[-1]), row))
         self._rows = np.hstack([self._clear, *over])
-        self._sections: dict[Interaction, list[int]] = {}  # with the places among the rows of each
+        sections: dict[Interaction, list[int]] = {}  # with the places among the rows of each
         self._has_flange = False
         for index, row in enumerate(np.hstack(resisting)):
             outline, bars, flanges = member.outlines[row], member.bars[row], flange_limits(member, span, row)
@@ -64,7 +72,8 @@ class Bending:
             ]
             if (key := (outline, self._directions, flanges, (values.round(1) + 0.0).tobytes())) not in known:
                 known[key] = Interaction(outline, bars, steel, self._directions, flanges)
-            self._sections.setdefault(known[key], []).append(index)
+            sections.setdefault(known[key], []).append(index)
+        self._sections = {section: np.array(alike) for section, alike in sections.items()}
         # A hinge with no length at the very end stands for a bearing that is not drawn.
         self._is_at_hinge, depth = (
             np.zeros(len(self._rows), bool),
@@ -75,16 +84,34 @@ class Bending:
             if end.kind == Kind.BEARING and abs(end.face - edge) < 1 and moment < 0.01 * moments.max():
                 self._is_at_hinge |= (np.abs(stations[self._rows] - edge) < depth) & (not member.is_line)
         self._may_hinge = ~np.isin(self._rows, end_fixity(member, span))
+        self._at_strand_ends = np.flatnonzero(
+            [
+                (member.steel.is_tendon[bars.points] & (bars.anchored[:, 0] < 1)).any()
+                for bars in (member.bars[row] for row in self._rows)
+            ]
+        )
+        self._ductile: tuple[np.ndarray, _Rated] | None = None  # with the elastic forces that it is of
 
     def plain(self, forces: Forces) -> Check:
         """Under the analysis's own forces."""
-        return self._worst({"member_bending": forces.actual[self._rows, None]})
+        return self._worst({"member_bending": self._rated(forces.actual[self._rows, None])})
 
     def by_design_rules(self, forces: Forces, truss: Truss, others: float) -> Check:
         """It need be no better than the utilisation of the `others`."""
-        options = [forces] if self._may_hinge.all() else [forces, self._hinged(forces)]
-        found = [truss.with_best_struts(partial(self._by_rules, each, truss), others) for each in options]
+        found, ductile = [], self._ductility(forces.elastic)
+        for own in [forces] if self._may_hinge.all() else [forces, self._hinged(forces)]:
+            rules = partial(self._by_rules, own, truss, self._rated(self._eccentric(own)), ductile)
+            found.append(truss.with_best_struts(rules, others))
         return min(found, key=severity)
+
+    def _ductility(self, elastic: np.ndarray) -> _Rated:
+        """Every redistribution of a step has the same elastic forces."""
+        if self._ductile is None or self._ductile[0] is not elastic:
+            reduced = elastic[self._rows]
+            for section, alike in self._sections.items():
+                reduced[alike] = section.redistributed(reduced[alike])
+            self._ductile = elastic, self._rated(self._imperfect(reduced * self._may_hinge[:, None]))
+        return self._ductile[1]
 
     def _hinged(self, forces: Forces) -> Forces:
         """Without the moments with which wide end bearings clamp it."""
@@ -97,29 +124,28 @@ class Bending:
                 change[:, M[k]] -= moment * (shares if other.is_held else 1)
         return forces.plus(change)
 
-    def _by_rules(self, forces: Forces, truss: Truss, level: float) -> Check:
+    def _by_rules(
+        self, forces: Forces, truss: Truss, eccentric: _Rated, ductile: _Rated, level: float
+    ) -> Check:
         shift, pull = truss.chords(level)
         rows, count, main = self._rows, len(self._clear), self._directions[0]
-        own = np.stack([forces.actual[rows], forces.counted[rows]], axis=1)
-        own[:count, :, N] += pull[:, None]
-        shifted = own[:, [1, 1]]
+        sets = np.repeat(forces.counted[rows, None], 4, axis=1)
+        sets[:, 0] = forces.actual[rows]
+        sets[:count, :, N] += pull[:, None]
+        shifted = sets[:, 2:]
         moments, axial = self._shifted(forces.counted, shift)
         shifted[:count, :, M[main]] = moments
         shifted[:count, :, N] += axial - forces.counted[self._clear, N, None]
-        largest, heights = (
-            np.abs(shifted[:count, :, M[main]]).max(axis=1),
-            self._member.sizes[self._clear, main],
-        )
-        shifted[:count, :, M[main]] *= on_chords(largest, pull, heights)[:, None]
-        reduced = forces.elastic[rows]
-        for section, alike in self._sections.items():
-            reduced[alike] = section.redistributed(reduced[alike])
+        if pull.any():
+            largest, heights = np.abs(moments).max(axis=1), self._member.sizes[self._clear, main]
+            shifted[:count, :, M[main]] *= on_chords(largest, pull, heights)[:, None]
+        ratios = self._rated(sets).ratios
         check = self._worst(
             {
-                "member_bending": own,
-                "member_shifted": shifted,
-                "member_eccentric": self._eccentric(forces),
-                "member_ductility": self._imperfect(reduced * self._may_hinge[:, None]),
+                "member_bending": _Rated(sets[:, :2], ratios[:, :2]),
+                "member_shifted": _Rated(shifted, ratios[:, 2:]),
+                "member_eccentric": eccentric,
+                "member_ductility": ductile,
             }
         )
         if pull.max() > self._member.noise:
@@ -173,18 +199,20 @@ class Bending:
             own *= least[:, k, None] > np.abs(forces.actual[rows, M[k], None])
         return np.stack(found, axis=1)
 
-    def _worst(self, demands: dict[Code, np.ndarray]) -> Check:
-        """Each rule has some sets of forces for every section: (sections, sets, 6)."""
-        member, sets = self._member, np.concatenate(list(demands.values()), axis=1)
+    def _rated(self, sets: np.ndarray) -> _Rated:
         ratios = np.zeros(sets.shape[:2])
-        for section, alike in self._sections.items():
+        for section, alike in self._sections.items() if sets.any() else ():
             ratios[alike] = section.utilisation(sets[alike])
         ratios[self._is_at_hinge] = 0
-        ratios = np.minimum(ratios, self._cracking(sets[:, 0])[:, None])
+        return _Rated(sets, ratios)
+
+    def _worst(self, demands: dict[Code, _Rated]) -> Check:
+        sets, ratios = (np.concatenate(each, axis=1) for each in zip(*demands.values(), strict=True))
+        member, ratios = self._member, np.minimum(ratios, self._cracking(sets[:, 0])[:, None])
         used = max(ratios.max(), 0.0)
         # The first rule that comes close is named, so that rounding never chooses.
         column, index = np.argwhere(ratios.max() - 1e-3 * used <= ratios.T)[0]
-        code = [code for code, own in demands.items() for _ in range(own.shape[1])][column]
+        code = [code for code, own in demands.items() for _ in range(own.sets.shape[1])][column]
         row, own = self._rows[index], sets[index, column]
         moment = np.linalg.norm(own[M[list(self._directions)]])
         axial = (
@@ -204,16 +232,14 @@ class Bending:
     def _cracking(self, forces: np.ndarray) -> np.ndarray:
         """8.10.2.3(1): the ends of strands count only once the concrete cracks. Infinite elsewhere."""
         member, k, found = self._member, self._directions[0], np.full(len(forces), np.inf)
-        for index, row in enumerate(self._rows if member.steel.is_tendon.any() else ()):
-            outline, bars = member.outlines[row], member.bars[row]
-            if (member.steel.is_tendon[bars.points] & (bars.anchored[:, 0] < 1)).any():
-                faces = np.array([outline.low[k], outline.high[k]]) / outline.inertia(k)
-                load, held = (
-                    own[N] / outline.area + own[M[k]] * faces
-                    for own in (forces[index], member.prestress[row])
-                )
-                if (left := held + 0.7 * outline.concrete.fctm).min() > 0:
-                    found[index] = (load / left).max()
+        for index in self._at_strand_ends:
+            outline = member.outlines[row := self._rows[index]]
+            faces = np.array([outline.low[k], outline.high[k]]) / outline.inertia(k)
+            load, held = (
+                own[N] / outline.area + own[M[k]] * faces for own in (forces[index], member.prestress[row])
+            )
+            if (left := held + 0.7 * outline.concrete.fctm).min() > 0:
+                found[index] = (load / left).max()
         return found
 
 

@@ -105,10 +105,8 @@ class MemberChecks:
         share = size = max(np.abs(each[:, M]).max() for each in moved.values()) / max(largest, 1.0)
         for stride in _STRIDES if size > _LEAST_SHARE else ():
             for tried in [each for each in (share + stride, share - stride) if abs(each) <= _MOST_SHARE]:
-                found = self._under(
-                    {each: forces[each].plus((tried / size - 1) * moved[each]) for each in forces}
-                )
-                if _used(found) < 0.998 * _used(best):
+                changed = {each: forces[each].plus((tried / size - 1) * moved[each]) for each in forces}
+                if _used(found := self._under(changed, better := 0.998 * _used(best))) < better:
                     best, share = found, tried
                     break
         return best
@@ -130,7 +128,8 @@ class MemberChecks:
             and not any(each.compression_only or each.spring for each in case.supports)
         )
 
-    def _under(self, forces: dict[Member, Forces]) -> list[Check]:
+    def _under(self, forces: dict[Member, Forces], too_much: float = np.inf) -> list[Check]:
+        """It ends with the first span whose finite utilisation is `too_much`."""
         is_design, worst = self._basis.is_design, 0.0
         found = [each.check(forces[each.member]) for each in self._sideways]
         for (member, span), bending in self._spans.items():
@@ -142,6 +141,8 @@ class MemberChecks:
                 found.append(bending.by_design_rules(own, truss, worst) if is_design else bending.plain(own))
                 worst = max(worst, found[-1].utilisation or 0.0)
                 found += [each.model_copy(update={"decides": is_design or member.is_line}) for each in checks]
+            if too_much <= _used(found) < np.inf:
+                return found
         found += self._others(forces)
         return sorted(worst_of_each(found), key=lambda each: each.kind)
 

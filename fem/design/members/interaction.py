@@ -68,14 +68,14 @@ class Interaction:
 
     def utilisation(self, forces: np.ndarray) -> np.ndarray:
         own = forces[..., self._columns]
-        return (own.reshape(-1, own.shape[-1]) @ self._facets.T).max(axis=1).reshape(own.shape[:-1])
+        return (self._facets @ own.reshape(-1, own.shape[-1]).T).max(axis=0).reshape(own.shape[:-1])
 
     def redistributed(self, elastic: np.ndarray) -> np.ndarray:
         """The least share of these forces that 5.5(4) lets the section be left with."""
-        depths = self._depths[(elastic[:, self._columns] @ self._facets.T).argmax(axis=1)]
-        values = dict(fck=self._fck, eps_cu=ec2.eps_cu3(fck=self._fck))
-        shares = [detailing.least_delta(x_over_d=x, is_class_a=self._is_class_a, **values) for x in depths]
-        return np.array(shares)[:, None] * elastic
+        depths = self._depths[(elastic[:, self._columns] @ self._facets.T).argmax(axis=1)].tolist()
+        values = dict(fck=self._fck, eps_cu=ec2.eps_cu3(fck=self._fck), is_class_a=self._is_class_a)
+        shares = {x: detailing.least_delta(x_over_d=x, **values) for x in set(depths)}
+        return np.array([shares[x] for x in depths])[:, None] * elastic
 
 
 def compression_zones(

@@ -221,7 +221,7 @@ class Member:
 
     def place(self, station: int, at: float | None = None) -> list[float]:
         slicer = self.stretch.slicer
-        local = np.r_[self.stations[station] if at is None else at, self.centroids[station]]
+        local = np.array([self.stations[station] if at is None else at, *self.centroids[station]])
         return ((slicer.origin + local @ slicer.axes)[: self.model.body.dim].round(1) + 0.0).tolist()
 
     def name(self, station: int) -> str:
