@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 import fem
 from benchmarks.everyday.by_hand import Section, stands
-from fem.design.slenderness.variants import for_combination
+from fem.design.slenderness.variants import for_combination, for_phases, if_stocky
 from fem.model.geometry.meshing import build_mesh
+from fem.model.model import Model
 from tests.notices import having
 
 SUSTAINED = 1 / 1.35
@@ -264,3 +265,14 @@ def test_a_slab_between_rigid_supports_is_not_slender():
     }
     found = uls(slab, mesh={"size": [400, 90]})
     assert found.state.second_order is None and found.checks[0].status == "pass"
+
+
+@pytest.mark.parametrize(("load", "is_stocky"), [(0.5, True), (50, False)])
+def test_one_slender_column_among_stocky_ones_is_not_screened_out(load, is_stocky):
+    """Euler's load of the plain column of 7 m is 4490 kN, so 50 kN is just notable."""
+    stocky = [column(600, 100, x=x) for x in (1000, 2000)]
+    phases = [{"name": "light", "factors": {"P": 0.01}}, {"name": "full", "factors": {"P": 1}}]
+    case = case_of(*stocky, column(load=load, areas=(1800, 1800)), combinations=[], phases=phases)
+    model = Model(case)
+    assert (if_stocky(model) is not None) == is_stocky
+    assert (for_phases(case, model.body.mesh, case.phases) is case) == is_stocky
