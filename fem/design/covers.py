@@ -2,7 +2,7 @@
 
 from fem.case import Case, Concrete
 from fem.codes.ec2 import detailing
-from fem.design.basis import design_basis
+from fem.model.materials.properties import concrete_properties
 
 USUAL_COVER = 30.0  # mm, as a plane model has it at its sides
 
@@ -15,7 +15,7 @@ def nominal_cover(case: Case, concrete: str, diameter: float, is_slab: bool) -> 
         return case.design.cover
     if code.exposure is None:
         return table.cover or USUAL_COVER
-    fck = design_basis(case).concretes[concrete].fck
+    fck = concrete_properties(table).fck
     least = detailing.least_cover(
         exposure=code.exposure, diameter=diameter, fck=fck, is_slab=is_slab, life=code.design_life
     )

@@ -21,9 +21,9 @@ def uplift_notices(model: Model, step: Step) -> list[Notice]:
     """
     mesh, up = model.body.mesh.as_drawn, AXES[model.body.dim - 1]
     names = [it.name for it in model.case.supports if {up, "normal"} & {*it.fix, *it.spring}]
-    nodal = {name: force[model.body.dofs.translations] for name, force in nodal_reactions(model, step)}
     if not names:
         return []
+    nodal = {name: force[model.body.dofs.translations] for name, force in nodal_reactions(model, step)}
     pulls = -np.array([nodal[name][:, -1] for name in names])
     is_held = model.supports.held[: len(mesh.nodes), -1]
     edges = [each.nodes for each in entities(mesh, 1, is_held)]
