@@ -3,23 +3,26 @@
 import re
 import unicodedata
 from functools import cache
-from typing import Any
 
 from fem.case.wording import shown, suggestion
 
-# A short list rather than pint's own: it loads at once, no two names differ only in letter case,
-# and "Nm" is a moment rather than a yarn count.
-_DEFINITIONS = """
-mm = [length]; N = [force]; kg = [mass]; K = [temperature]; day = [time] = days
-um = 1e-3 * mm; cm = 10 * mm; dm = 100 * mm; m = 1000 * mm; inch = 25.4 * mm; ft = 12 * inch
-kN = 1e3 * N; MN = 1e6 * N; lbf = 4.4482216152605 * N; kip = 1000 * lbf = kips
-MPa = N / mm**2; GPa = 1e3 * MPa; kPa = 1e-3 * MPa; Pa = 1e-6 * MPa; psi = lbf / inch**2; ksi = 1000 * psi
-Nmm = N * mm; Nm = N * m; kNmm = kN * mm; kNm = kN * m; MNm = MN * m; J = N * m; kJ = kN * m
-hour = day / 24 = hours; week = 7 * day = weeks; year = 365.25 * day = years; month = year / 12 = months
-t = 1000 * kg = tonne; lb = 0.45359237 * kg; percent = 1e-2; permille = 1e-3
-"""
+_BASES = ["mm", "N", "kg", "K", "day"]
+# Each as a multiple of earlier ones. No two names differ only in letter case.
+_DERIVED = {
+    "um": (1e-3, "mm"), "cm": (10, "mm"), "dm": (100, "mm"), "m": (1000, "mm"),
+    "inch": (25.4, "mm"), "ft": (12, "inch"),
+    "kN": (1e3, "N"), "MN": (1e6, "N"), "lbf": (4.4482216152605, "N"), "kip": (1000, "lbf"), "kips": (1, "kip"),
+    "MPa": (1, "N/mm^2"), "GPa": (1e3, "MPa"), "kPa": (1e-3, "MPa"), "Pa": (1e-6, "MPa"),
+    "psi": (1, "lbf/inch^2"), "ksi": (1000, "psi"),
+    "Nmm": (1, "N*mm"), "Nm": (1, "N*m"), "kNmm": (1, "kN*mm"), "kNm": (1, "kN*m"), "MNm": (1, "MN*m"),
+    "J": (1, "N*m"), "kJ": (1, "kN*m"),
+    "days": (1, "day"), "hour": (1 / 24, "day"), "hours": (1, "hour"), "week": (7, "day"), "weeks": (1, "week"),
+    "year": (365.25, "day"), "years": (1, "year"), "month": (1 / 12, "year"), "months": (1, "month"),
+    "t": (1000, "kg"), "tonne": (1, "t"), "lb": (0.45359237, "kg"),
+    "percent": (1e-2, ""), "permille": (1e-3, ""),
+}  # fmt: skip
 _SPELLINGS = {"%": "percent", "‰": "permille", "in": "inch", "μm": "um", "°c": "K", "degc": "K"}
-_NAMES = {name.lower(): name for name in re.findall(r"(?<![\d.])[A-Za-z]+\b(?!])", _DEFINITIONS)} | _SPELLINGS
+_NAMES = {name.lower(): name for name in [*_BASES, *_DERIVED]} | _SPELLINGS
 _CASE_UNITS = [
     "",
     "mm",
@@ -94,45 +97,43 @@ def case_unit(text: str) -> str:
 
 def _case_unit(given: str) -> str:
     for unit in _CASE_UNITS:
-        if _quantity(given).is_compatible_with(_quantity(unit)):
+        if _measure(given)[1] == _measure(unit)[1]:
             return unit
     raise ValueError(f"nothing in a case is measured in {shown(given)}. Give the value in N and mm.")
 
 
 @cache
 def _scale(given: str, unit: str | None) -> float:
-    quantity, target = _quantity(given), _quantity(_case_unit(given) if unit is None else unit)
-    if quantity.is_compatible_with(target):
-        return quantity.to(target.units).magnitude
+    (size, powers), (target, wanted) = _measure(given), _measure(_case_unit(given) if unit is None else unit)
+    if powers == wanted:
+        return size / target
     cure = f"Use {unit}, or a unit that converts to it." if unit else "Give a plain number."
-    if unit in ("N", "N*mm") and "/" in given and (quantity * _quantity("mm")).is_compatible_with(target):
+    if unit in ("N", "N*mm") and "/" in given and [powers[0] + 1, *powers[1:]] == wanted:
         cure = f"This is a total, so multiply by the length that it acts on. {cure}"
     raise ValueError(f"{shown(given)} is the wrong kind of unit here. {cure}")
 
 
-def _quantity(unit: str) -> Any:
-    registry = _registry()
-    quantity, rest = registry.Quantity(1.0), unit[1:] if unit.startswith("1/") else unit
+def _measure(unit: str) -> tuple[float, list[int]]:
+    """Its size in the base units, and the power of each of those."""
+    if unit in _BASES:
+        return 1.0, [int(unit == base) for base in _BASES]
+    if unit in _DERIVED:
+        multiple, of = _DERIVED[unit]
+        size, powers = _measure(of)
+        return multiple * size, powers
+    size, powers, rest = 1.0, [0] * len(_BASES), unit[1:] if unit.startswith("1/") else unit
     while rest:
         match = _FACTOR.match(rest)
         if not match or len(unit) > 20:
             raise ValueError(
                 f'{shown(unit)} is not a unit. Write one like "kN/m^2", or start an expression with "=".'
             )
-        operator, name, power = match.groups()
+        operator, name, exponent = match.groups()
         if name.lower() not in _NAMES:
             raise ValueError(f"{shown(name)} is not a known unit. {suggestion(name, _NAMES.values())}")
-        factor = registry.Quantity(1.0, _NAMES[name.lower()]) ** int(power or 1)
-        quantity = quantity / factor if operator == "/" else quantity * factor
+        power, (factor, own) = int(exponent or 1), _measure(_NAMES[name.lower()])
+        power *= -1 if operator == "/" else 1
+        size *= factor**power
+        powers = [sofar + power * each for sofar, each in zip(powers, own, strict=True)]
         rest = rest[match.end() :]
-    return quantity
-
-
-@cache
-def _registry() -> Any:
-    import pint  # slow to import, and most numbers have no unit
-
-    registry: Any = pint.UnitRegistry(None)
-    for definition in re.split(r"[;\n]", _DEFINITIONS.strip()):
-        registry.define(definition.strip())
-    return registry
+    return size, powers

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from scipy.optimize import brentq
-
 from fem.annexes import Annex
 from fem.codes import section
 from fem.design.sections.crack_terms import crack_terms
@@ -36,6 +34,8 @@ def allowed_stress(
     method: str, zone: CrossSection, limit: float, duration: str, annex: Annex, has_good_bond: bool = True
 ) -> float:
     """The stress in a crack at which its width reaches the limit."""
+
+    from scipy.optimize import brentq  # slow to load, and seldom needed
 
     def excess(stress: float) -> float:
         return crack_terms(method, zone, stress, duration, annex, has_good_bond=has_good_bond).width - limit

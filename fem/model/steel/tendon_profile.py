@@ -4,7 +4,6 @@ from math import ceil
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from fem.case import Tendon
 from fem.case.tendons import losses_of
@@ -135,5 +134,7 @@ def stressing(key: str, tendon: Tendon, modulus: float, length: np.ndarray, tang
 
 def _drawn_in(force: np.ndarray, share: np.ndarray, length: np.ndarray, shortening: float) -> np.ndarray:
     """Friction reverses near the anchor, as far as it takes to make up the `shortening` times EA."""
+    from scipy.optimize import brentq  # slow to load, and seldom needed
+
     at_anchor = brentq(lambda at: np.maximum(force - at / share, 0) @ length - shortening, 0, force.max())
     return np.minimum(force, at_anchor / share)

@@ -34,6 +34,11 @@ from fem.case import expressions, units
         ("2 in", "mm", 50.8),
         ("0.3 t", None, 300),
         ("3 kN/m", None, 3),
+        ("50 years", "day", 18262.5),
+        ("36 hours", None, 1.5),
+        ("2 months", "day", 60.875),
+        ("1 kip*ft", "N*mm", 1_355_817.95),
+        ("140 J/m2", "N/mm", 0.14),
     ],
 )
 def test_units_convert(text, unit, expected):

@@ -36,7 +36,7 @@ def test_help_loads_nothing_heavy():
         command, capture_output=True, text=True, cwd=Path(fem.__file__).parents[1], check=True
     )
     assert "fem-run --example beam" in done.stdout
-    assert [name for name in ("numpy", "pydantic", "pint") if name in done.stderr] == []
+    assert [name for name in ("numpy", "pydantic") if name in done.stderr] == []
 
 
 def test_schema_and_version():
