@@ -4,11 +4,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from fem.results.predicted_strains import can_predict_strain, predicted_strain, shape_gradients
+
 Arrays = dict[str, np.ndarray]
 
 _LEAST = 4000  # numbers: below this, the headers of the added members outweigh the gain
 _SAMPLE = 300  # points that a stiffness is fitted to
-_BYTE, _FITTED = "#", "#stiffness"
+_BYTE, _FITTED, _GRADIENTS = "#", "#stiffness", "#gradients."
 _AS_THEY_ARE = "mesh.", "bars.", "points"  # whole coordinates repeat, which deflates better
 
 
@@ -16,6 +18,7 @@ def packed(arrays: Arrays) -> Arrays:
     """A large array is split into its first bytes, its second bytes and so on, of which the leading repeat.
 
     A stress is stored as its distance from the elastic one, which is a few bits where nothing has cracked.
+    Likewise, a strain is stored as its distance from the one that the displacements give.
     """
     found: Arrays = {}
     for name, array in arrays.items():
@@ -25,8 +28,12 @@ def packed(arrays: Arrays) -> Arrays:
         strain = arrays.get(_strain_of(name)) if name.endswith(".stress") else None
         if strain is not None and (stiffness := _fitted(strain, array)) is not None:
             found[name + _FITTED] = stiffness
-            steps = array.view("<i8") - _elastic(strain, stiffness)
-            array = (steps << 1) ^ (steps >> 63)  # the sign goes last, so that small ones begin with zeros
+            array = _distance(array, _elastic(strain, stiffness))
+        state, _, field = name.rpartition(".")
+        can_predict = field == "strain" and can_predict_strain(arrays, state)
+        if can_predict and (gradients := shape_gradients(arrays, state)):
+            found |= {f"{name}{_GRADIENTS}{block}": each for block, each in gradients.items()}
+            array = _distance(array, predicted_strain(arrays, state, gradients))
         parts = array[..., None].view(np.uint8)
         found |= {_BYTE.join([name, array.dtype.kind, str(byte)]): parts[..., byte] for byte in range(8)}
     return found
@@ -45,10 +52,31 @@ def unpacked(members: Arrays) -> Arrays:
         for number in range(8):
             joined[..., number] = parts[str(number)]
         found[name] = joined.view(f"<{kind}8")[..., 0]
+    gradients = defaultdict[str, dict[int, np.ndarray]](dict)
+    for key in [key for key in found if _GRADIENTS in key]:
+        name, block = key.split(_GRADIENTS)
+        gradients[name][int(block)] = found.pop(key)
+    for name, own in gradients.items():
+        found[name] = _at_distance(found[name], predicted_strain(found, name.removesuffix(".strain"), own))
     for name in [key.removesuffix(_FITTED) for key in found if key.endswith(_FITTED)]:
-        steps = (found[name].view("<u8") >> 1).view("<i8") ^ -(found[name] & 1)
-        found[name] = (steps + _elastic(found[_strain_of(name)], found.pop(name + _FITTED))).view("<f8")
+        found[name] = _at_distance(found[name], _elastic(found[_strain_of(name)], found.pop(name + _FITTED)))
     return found
+
+
+def _distance(values: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    """In units of the last bit. The sign goes last, so that small ones begin with zeros."""
+    steps = values.view("<i8") - _bits(predicted)
+    return (steps << 1) ^ (steps >> 63)
+
+
+def _at_distance(distance: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    steps = (distance.view("<u8") >> 1).view("<i8") ^ -(distance & 1)
+    return (steps + _bits(predicted)).view("<f8")
+
+
+def _bits(predicted: np.ndarray) -> np.ndarray:
+    """Processors differ in those of NaN."""
+    return np.where(np.isfinite(predicted), predicted, 0.0).view("<i8")
 
 
 def _strain_of(name: str) -> str:
@@ -70,9 +98,9 @@ def _fitted(strain: np.ndarray, stress: np.ndarray) -> np.ndarray | None:
 
 
 def _elastic(strain: np.ndarray, stiffness: np.ndarray) -> np.ndarray:
-    """The bits of the stress. Term by term, since a matrix product rounds otherwise on each processor."""
+    """The stress. Term by term, since a matrix product rounds otherwise on each processor."""
     stress = np.zeros((len(strain), stiffness.shape[1]))
     with np.errstate(all="ignore"):
         for column, row in zip(strain.T, stiffness, strict=True):
             stress += column[:, None] * row
-    return np.where(np.isfinite(stress), stress, 0.0).view("<i8")
+    return stress

@@ -10,6 +10,8 @@ import fem
 from fem.results.archive import read_archive
 from fem.results.folder import RunFolder
 from fem.results.packing import packed, unpacked
+from materials.principal import PAIRS
+from meshes.cells import CELLS
 
 
 def state(seed, cracked=0.1):
@@ -36,6 +38,44 @@ def test_elastic_stresses_take_little_room():
     arrays = state(0)
     parts = [each for name, each in packed(arrays).items() if name.startswith("phase.0.stress")]
     assert sum(len(zlib.compress(each.tobytes())) for each in parts) < 0.4 * arrays["phase.0.stress"].nbytes
+
+
+def deformed(name, seed):
+    """Distorted cells of one kind, with the strains that a matrix product gives."""
+    random, cell = np.random.default_rng(seed), CELLS[name]
+    count = 1400 // len(cell.points)
+    places = 50 * (cell.nodes + 0.03 * random.normal(size=(count, *cell.nodes.shape)))
+    moves, gradients = random.normal(size=places.shape), cell.gradient(cell.points)
+    jacobian, local = (np.einsum("eni,pnk->epik", each, gradients) for each in (places, moves))
+    slopes = (local @ np.linalg.inv(jacobian)).reshape(-1, cell.dim, cell.dim)
+    first, second = PAIRS[cell.dim]
+    return {
+        "mesh.nodes": places.reshape(-1, cell.dim),
+        "mesh.block_cells": np.array([name]),
+        "mesh.block_0": np.arange(count * len(cell.nodes)).reshape(count, -1),
+        "element": np.repeat(np.arange(count), len(cell.points)),
+        "phase.0.displacement": moves.reshape(-1, cell.dim),
+        "phase.0.strain": slopes[:, first, second] + slopes[:, second, first] * np.not_equal(first, second),
+    }
+
+
+@pytest.mark.parametrize("name", ["tri3", "quad8", "tet10", "wedge6", "hex20"])
+def test_strains_that_follow_from_displacements_take_little_room(name):
+    arrays = deformed(name, 0)
+    parts = [each for key, each in packed(arrays).items() if key.startswith("phase.0.strain#i")]
+    assert (
+        0 < sum(len(zlib.compress(each.tobytes())) for each in parts) < 0.3 * arrays["phase.0.strain"].nbytes
+    )
+
+
+@given(
+    st.sampled_from(["quad8", "hex20"]), st.integers(0, 999), st.floats(), st.floats(), st.integers(0, 999)
+)
+def test_every_bit_of_such_strains_comes_back(name, seed, move, strain, row):
+    arrays = deformed(name, seed)
+    arrays["phase.0.displacement"][row, 0], arrays["phase.0.strain"][row, 1] = move, strain
+    back = unpacked(packed(arrays))
+    assert {key: each.tobytes() for key, each in back.items()} == {k: a.tobytes() for k, a in arrays.items()}
 
 
 @pytest.fixture
