@@ -11,10 +11,11 @@ from fem.case.case import drawn
 from fem.case.consistency import has_shells
 from fem.case.time import concretes
 from fem.design.exposure import crack_limit
+from fem.design.scope import not_checked
 from fem.design.verdict import crack_check
 from fem.report import text
 from fem.report.phases import labelled_phases, phase_label
-from fem.report.tables.first_page import checks_table, detailing_table
+from fem.report.tables.first_page import checks_table, detailing_table, governing_check, position_of
 from fem.report.tables.members import headline_table
 from fem.report.tables.required_bars import required_bars_table
 from fem.report.tables.required_steel import links_table, required_table
@@ -57,7 +58,14 @@ def answer(result: ResultData) -> Statement | None:
     if (verdict := result.verdict) is None:
         return None
     heading = {"pass": "Passes", "fail": "Fails", "inconclusive": "Inconclusive"}[verdict.status]
-    return Statement(TONES[verdict.status], heading, verdict.reason)
+    sentences = [verdict.reason]
+    if check := governing_check(result):
+        at = position_of(result, check)
+        place = [check.name and f'"{check.name}"', at and f"at {text.point(at)}"]
+        sentences += [f"The place is {' '.join(filter(None, place))}."] if any(place) else []
+    if any(each.code == "unchecked_strength" for each in not_checked(result)):
+        sentences.append("The strength was not checked, since there is no ultimate combination.")
+    return Statement(TONES[verdict.status], heading, " ".join(sentences))
 
 
 def statements(result: ResultData) -> list[Statement]:
@@ -307,6 +315,7 @@ def context(result: ResultData) -> dict:
         "title": result.case.title or "Untitled case",
         "size": size_line(result),
         "answer": answer(result),
+        "governing": governing_check(result),
         "verdict_table": checks_table(result, True),
         "detailing_table": detailing_table(result),
         "not_checked": result.not_checked,
@@ -329,6 +338,7 @@ def templates() -> "Environment":
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # each is compiled for one use
     )
     environment.filters["symbols"] = _symbols
     environment.filters["figure"] = number

@@ -9,7 +9,7 @@ from fem.report.pictures.gallery import governing_state, pictures
 from fem.report.pictures.plans import shell_plans
 from fem.report.pictures.shell_gallery import MOST_PLANS, leading_first
 from fem.report.pictures.surface import skin, skin_of
-from fem.report.pictures.viewer import plotly_script, viewer_data
+from fem.report.pictures.viewer import viewer_data
 from fem.report.tables import (
     check,
     choice,
@@ -57,8 +57,7 @@ def render_report(result: ResultData) -> bytes:
         main = governing_state(shown)
         views = [each for each in as_they_stand(shown, shown.phases) if main and main.phase in each.phases]
         view = next(iter(views), shown)  # one body serves all its states
-        data = viewer_data(view, skin_of(view, surface), governing_state(view), surface.geometry.mesh)
-        viewer = {"data": data, "plotly": plotly_script()}
+        viewer = viewer_data(view, skin_of(view, surface), governing_state(view), surface.geometry.mesh)
     plans = shell_plans(result.case, surface.geometry) if surface and surface.geometry.mesh.has_shells else []
     plans = leading_first(plans, governing_state(shown))
     template = overview.templates().get_template("report.html")

@@ -8,7 +8,7 @@ from fem.case.values import AXES
 from fem.model.resultants.line_forces import COLUMNS
 from fem.report.pictures import style
 from fem.report.pictures.drawings import Key, draw_body, draw_steel
-from fem.report.pictures.scene import FACES, Scene
+from fem.report.pictures.scene import FACES, Scene, parted
 from fem.report.pictures.surface import DrawnSurface
 from fem.results.fields import Fields
 from fem.results.states import StoredState
@@ -72,7 +72,9 @@ def draw_cracks(scene: Scene, state: StoredState) -> style.Picture:
     classes: Key = []
     for start, end, thickness, colour in width_weights(float(widest)):
         chosen = scene.project(lines[(widths > start) & (widths <= end)])
-        traces = LineCollection(list(chosen), colors=colour, linewidths=thickness, zorder=4 if start else 2)
+        traces = LineCollection(
+            [parted(chosen)], colors=colour, linewidths=thickness, zorder=4 if start else 2
+        )
         traces.set(gid="cracks", rasterized=len(chosen) > 500, snap=False)
         axes.add_collection(traces, False)
         classes.append((Line2D([], [], color=colour, linewidth=thickness), f"≤ {end:.3g} mm"))

@@ -141,6 +141,7 @@ def _draw_curve(
     axes.text(side, limit, f"Limit {limit:g}", transform=axes.get_yaxis_transform(), **look)
     axes.set(xlim=(0, x[-1]), ylim=(0, 1.2 * max(limit, check.crack.width)))
     axes.locator_params(nbins=4)
+    axes.locator_params("x", prune="upper")  # or its last number runs into the next panel's first
     title = f"Along {name}: up to {text.width_beside(width.max(), limit)} mm"
     style.label_axes(
         axes,

@@ -29,7 +29,8 @@ _PLATE = "#c3c9d0"
 _MOST_NAMES = 30
 
 
-def draw_model(case: Case, scene: Scene) -> style.Picture:
+def draw_model(case: Case, scene: Scene, governing: tuple[str, list[float]] | None = None) -> style.Picture:
+    """`governing` is the kind and the position of a check."""
     mesh = scene.surface.geometry.mesh
     supports, loads = support_marks(case, mesh), load_marks(case, mesh)
     is_building = len(case.members) > _MOST_NAMES and mesh.dim == 3
@@ -37,9 +38,10 @@ def draw_model(case: Case, scene: Scene) -> style.Picture:
         supports, loads = ([_in_sight(scene, mark) for mark in marks] for marks in (supports, loads))
     arrows = [_arrows(scene, mark, 0.05 * model_size(mesh)) for mark in loads]
     extent = np.concatenate([points.reshape(-1, 2) for points in [scene.polygons, *arrows]])
-    figure, axes = scene.sheet(
-        "Mesh, reinforcement, supports and loads", extent, margin=0.2, tallest=4.2 if mesh.axes else 3.2
+    title = (
+        "The model, and the place that governs" if governing else "Mesh, reinforcement, supports and loads"
     )
+    figure, axes = scene.sheet(title, extent, margin=0.2, tallest=4.2 if mesh.axes and mesh.dim == 3 else 3.0)
     draw_body(axes, scene, mesh_lines=True)
     # In 3D, the bars of members would hide them. Their sections show those.
     steel = scene if mesh.dim == 2 else replace(scene, surface=scene.surface.without("members"))
@@ -51,8 +53,21 @@ def draw_model(case: Case, scene: Scene) -> style.Picture:
     key += _draw_supports(axes, scene, supports)
     key += _draw_loads(axes, loads, arrows)
     key += _draw_monitors(axes, scene, case)
+    if governing:
+        _draw_governing(axes, scene, *governing)
     style.add_legend(figure, key)
     return figure
+
+
+def _draw_governing(axes: Axes, scene: Scene, kind: str, at: list[float]) -> None:
+    """In 3D the ring is seen through the concrete."""
+    place = in_3d(np.array([at]))
+    scene.plot(axes, place, "o", markersize=15, clip_on=False, **style.RING | {"mew": 1.8, "zorder": 8})
+    point = scene.project(place)[0]
+    way = -1 if point[0] > np.mean(axes.get_xlim()) else 1  # inwards, to stay on the page
+    look: dict = {"size": 8.5, "weight": "bold", "color": "white", "va": "center", "zorder": 8}
+    look |= {"ha": "left" if way > 0 else "right", "bbox": {"color": style.INK, "pad": 2}}
+    axes.annotate(kind.capitalize(), point, (13 * way, 7), textcoords="offset points", **look)
 
 
 def draw_contours(scene: Scene, state: StoredState, quantity: Quantity) -> style.Picture:
@@ -88,9 +103,9 @@ def _draw_scale(figure: style.Picture, scale: ScalarMappable, label: str, shown:
     bar.ax.locator_params(nbins=5)
     look: dict = {"size": 8, "color": style.INK, "va": "center", "transform": figure.dpi_scale_trans}
     figure.text(3.15, 0.295, label, ha="right", **look)
-    figure.text(
-        5.85, 0.295, f"Shown: {number(shown.min(), digits=3)} to {number(shown.max(), digits=3)}", **look
-    )
+    noise = 1e-4 * np.abs(shown).max()
+    low, high = (number(each * (abs(each) > noise), digits=3) for each in (shown.min(), shown.max()))
+    figure.text(5.85, 0.295, f"Shown: {low} to {high}", **look)
 
 
 def draw_body(axes: Axes, scene: Scene, mesh_lines: bool, colour: str = style.INK) -> None:
@@ -231,7 +246,9 @@ def _draw_loads(axes: Axes, marks: list[Mark], arrows: list[np.ndarray]) -> Key:
         tip, back = arrow[:, 1], 0.25 * (arrow[:, 0] - arrow[:, 1])
         side = 0.4 * back[:, ::-1] * [-1, 1]
         heads = np.stack([tip + back + side, tip, tip + back - side], axis=1)
-        axes.add_collection(LineCollection([*arrow, *heads], colors=colour, linewidths=1.1, zorder=5), False)
+        axes.add_collection(
+            LineCollection([parted(arrow), parted(heads)], colors=colour, linewidths=1.1, zorder=5), False
+        )
         axes.plot(*tip[~back.any(axis=1)].T, "x", color=colour, markersize=4, zorder=5)  # seen end on
         key[f"Load {mark.name}"] = Line2D([], [], color=colour, linewidth=1.1, marker=">", markersize=4)
     return [(handle, name) for name, handle in key.items()]

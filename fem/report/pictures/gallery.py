@@ -37,6 +37,7 @@ from fem.report.pictures.shell_gallery import shell_pictures
 from fem.report.pictures.steel_use import draw_bar_utilisation
 from fem.report.pictures.surface import DrawnSurface, skin_of
 from fem.report.pictures.svg import data_address
+from fem.report.tables.first_page import governing_check, position_of
 from fem.results.data import ResultData
 from fem.results.states import StoredState, as_they_stand, states
 
@@ -61,8 +62,10 @@ def pictures(
     with _DRAWING, matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text
         case, plots, whole = result.case, Plots(result), make_scene(skin, ABOVE, {})
+        worst = governing_check(result)
+        marked = (worst.kind, at) if worst and (at := position_of(result, worst)) else None
         figures: dict[str, Iterable[Figure | None]] = {
-            "model": [draw_model(case, whole)],
+            "place" if marked else "model": [draw_model(case, whole, marked)],
             "reinforcement": reinforcement_pictures(result) if result.design else [],
             "resistance": [draw_resistances(result)],
             "member": member_pictures(result, skin, ""),

@@ -1,5 +1,6 @@
 """The load-displacement curve behind each design resistance."""
 
+import textwrap
 from math import ceil
 from typing import NamedTuple
 
@@ -16,10 +17,12 @@ from fem.results.data import ResultData
 from fem.results.summary import Curve, Resistance
 
 _MOST, _COLUMNS, _ROW = 12, 3, 1.75  # panels, and the height of a row in inches
+_LETTER, _LINE = 0.072, 0.14  # inches, in a title: the mean width, with a margin, and the height
 
 
 class _Panel(NamedTuple):
-    title: str
+    name: str
+    mode: str
     curve: Curve
     resistance: Resistance | None
     is_combination: bool
@@ -28,7 +31,7 @@ class _Panel(NamedTuple):
 def draw_resistances(result: ResultData) -> style.Picture | None:
     """Of many combinations, the weakest."""
     panels = [
-        _Panel(f"{name}: {_mode(found, has_shells(result.case))}", found.curve, found.resistance, True)
+        _Panel(name, _mode(found, has_shells(result.case)), found.curve, found.resistance, True)
         for name, found in result.combinations.items()
         if found.curve
     ]
@@ -36,20 +39,32 @@ def draw_resistances(result: ResultData) -> style.Picture | None:
         panels = sorted(panels, key=lambda each: each.resistance.design if each.resistance else 0)[:_MOST]
     for name, phase in result.phases.items():
         if (found := phase.resistance) and found.curve:
-            panels.append(_Panel(f"{name}: {found.mode or 'no clear mode'}", found.curve, found, False))
+            panels.append(_Panel(name, found.mode or "no clear mode", found.curve, found, False))
     if not panels:
         return None
     columns = min(len(panels), _COLUMNS)
     rows, pitch = ceil(len(panels) / columns), (style.WIDTH - 0.1) / columns
-    figure = style.new_figure("The curve behind each design resistance", rows * _ROW + 0.6)
+    titles = [_title(panel, int((pitch - 0.5) / _LETTER)) for panel in panels]
+    height = _ROW + _LINE * max(title.count("\n") for title in titles)
+    figure = style.new_figure("The curve behind each design resistance", rows * height + 0.6)
     key: dict[str, Artist] = {}
     for number, panel in enumerate(panels):
         row, column = divmod(number, columns)
-        bottom = 0.65 + (rows - 1 - row) * _ROW
+        bottom = 0.65 + (rows - 1 - row) * height
         axes = style.add_axes(figure, 0.55 + column * pitch, bottom, pitch - 0.6, _ROW - 0.62)
-        key |= {label: handle for handle, label in _draw(axes, panel, has_shells(result.case))}
+        key |= {
+            label: handle for handle, label in _draw(axes, panel, titles[number], has_shells(result.case))
+        }
     style.add_legend(figure, [(handle, label) for label, handle in key.items()])
     return figure
+
+
+def _title(panel: _Panel, width: int) -> str:
+    """In lines of `width` characters. A long name loses its middle, since made ones differ at the end."""
+    name = (
+        panel.name if len(panel.name) <= 3 * width else f"{panel.name[:width]}…{panel.name[1 - 2 * width :]}"
+    )
+    return textwrap.fill(f"{name}: {panel.mode}", width)
 
 
 def _mode(found: CombinationResult, is_shell: bool) -> str:
@@ -60,7 +75,7 @@ def _mode(found: CombinationResult, is_shell: bool) -> str:
     return found.governs or "stopped short"
 
 
-def _draw(axes: Axes, panel: _Panel, is_shell: bool) -> Key:
+def _draw(axes: Axes, panel: _Panel, title: str, is_shell: bool) -> Key:
     x, y = np.array(panel.curve.displacement), np.array(panel.curve.multiple)
     curve = axes.plot(x, y, color=style.STEEL, linewidth=1.3, marker="o", markersize=2)[0]
     key: Key = [(curve, "Converged steps")]
@@ -74,5 +89,5 @@ def _draw(axes: Axes, panel: _Panel, is_shell: bool) -> Key:
     axes.set_xlim(left=min(x.min(), 0))
     axes.locator_params(nbins=4)
     load = "Multiple" if panel.is_combination else "Load factor"
-    style.label_axes(axes, "Displacement of the loads (mm)", load, panel.title)
+    style.label_axes(axes, "Displacement of the loads (mm)", load, title)
     return key

@@ -1,9 +1,6 @@
-"""The data and scripts of the interactive 3D view. It holds only outer faces, to keep the file small."""
+"""The data of the interactive 3D view. It holds only outer faces, to keep the file small."""
 
 import base64
-import zlib
-from functools import cache
-from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -26,14 +23,6 @@ from fem.results.states import StoredState, states
 from meshes.mesh import ElementMesh
 
 _LEFT_OUT = ("strain_", "stress_xy", "stress_yz", "stress_xz")  # each field adds to the file's size
-
-
-@cache
-def plotly_script() -> str:
-    """Deflated, for `viewer.js` to unpack: it is most of a report's size. Its licence stays readable."""
-    script = (resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()
-    licence = script[: script.index(b"*/") + 2].decode()
-    return f'{licence}\nconst packedPlotly = "{base64.b64encode(zlib.compress(script, 4)).decode()}";'
 
 
 def viewer_data(
@@ -62,9 +51,9 @@ def viewer_data(
     if widest := next((check for check in checks.values() if check.crack.bar), None):
         first = StoredState(widest.name, False, widest.phase.fields)
     return {
-        "vertices": _coordinates(corners[corner]),
-        "triangles": [_packed(column, "<u4") for column in skin.vertex.ravel()[skin.triangles].T],
-        "extent": np.ptp(mesh.nodes, axis=0).tolist(),
+        "vertices": _packed(corners[corner], "<f4"),
+        "triangles": _packed(skin.vertex.ravel()[skin.triangles], "<u4"),
+        "box": [mesh.nodes.min(axis=0).tolist(), mesh.nodes.max(axis=0).tolist()],
         "lines": [_line(*line) for line in lines if len(line[-1])],
         "first": next((n for n, state in enumerate(stored) if first and state.fields is first.fields), 0),
         "states": [
@@ -83,7 +72,7 @@ def viewer_data(
 
 
 def _line(name: str, colour: str, width: float, points: np.ndarray) -> dict[str, Any]:
-    return {"name": name, "colour": colour, "width": width, "points": _coordinates(points)}
+    return {"name": name, "colour": colour, "width": width, "points": _packed(points, "<f4")}
 
 
 def _design_lines(geometry: Geometry, check: CheckedPhase | None) -> list[dict[str, Any]]:
@@ -109,7 +98,7 @@ def _field(quantity: Quantity, skin: DrawnSurface, fields: Fields, corner: np.nd
         "title": quantity.title,
         "stepped": quantity.stepped,
         "limits": quantity.limits(quantity.governing(skin, values)),
-        "colours": [[at, to_hex(colours(at))] for at in np.linspace(0, 1, 9).tolist()],
+        "colours": [to_hex(colours(at)) for at in np.linspace(0, 1, 9).tolist()],
         "values": _packed(values.ravel()[skin.triangles[:, 0] if quantity.stepped else corner], "<f4"),
     }
 
@@ -124,10 +113,6 @@ def _arrows(marks: list[Mark], length: float) -> np.ndarray:
         for back in [shaft, *(0.3 * shaft + 0.12 * barb for barb in (side, -side, up, -up))]:
             strokes.append(np.stack([tip - back, tip], axis=1))
     return parted(np.concatenate(strokes))
-
-
-def _coordinates(points: np.ndarray) -> list[str]:
-    return [_packed(column, "<f4") for column in points.T]
 
 
 def _packed(values: np.ndarray, dtype: str) -> str:

@@ -1,16 +1,32 @@
 """The table of every check, the list of combinations, and which of them the rest of the report shows."""
 
+from fem.case.values import point_of
 from fem.report import text
 from fem.report.tables.choice import choice_note
 from fem.report.text import ABSENT, TextTable, point, ratio_text
-from fem.results.checks import ListedCheck, severity, worst_of_each
+from fem.results.checks import Check, ListedCheck, severity, worst_of_each
 from fem.results.data import ResultData
 
 _ULTIMATE = (
-    "Clauses are those of EN 1992-1-1. At the ultimate limit state, a utilisation is 1 over the multiple of "
-    "the combination that is carried. The check of clause 5.7 is the nonlinear analysis, and is named after "
-    "its mode of failure."
+    "Clauses are those of EN 1992-1-1. Clause 5.7 stands for the nonlinear analysis, whose check is named "
+    "after the way the structure fails. Its utilisation is the load of the combination divided by the load "
+    "that is resisted."
 )
+
+
+def governing_check(result: ResultData) -> Check | None:
+    """The one that the verdict names."""
+    if result.verdict is None or result.verdict.notice.code != "checks_counted":
+        return None
+    return max((listed.check for listed in result.checks), key=severity)
+
+
+def position_of(result: ResultData, check: Check) -> list[float] | None:
+    """A deflection is checked at its monitor."""
+    monitors = [
+        each for each in result.case.monitors if check.kind == "deflection" and each.name == check.name
+    ]
+    return check.at or next((list(point_of(each.at))[: result.case.dim] for each in monitors), None)
 
 
 def checks_table(result: ResultData, with_reasons: bool) -> TextTable:
@@ -25,7 +41,10 @@ def checks_table(result: ResultData, with_reasons: bool) -> TextTable:
     broken = [listed for listed in _detailing(result) if listed.check.status != "pass"]
     checks = [it for it in result.checks if not it.check.detailing and id(it.check) not in hidden] + broken
     has_ultimate = any(found.limit_state == "uls" for found in result.combinations.values())
-    shown = " A verdict in brackets is only shown." * any(not listed.check.decides for listed in checks)
+    shown = " A verdict in brackets does not count." * any(not listed.check.decides for listed in checks)
+    shown += " The detailing rules that are kept have their own table." * (
+        with_reasons and len(broken) < len(_detailing(result))
+    )
     caption = "The worst check of each kind" if hidden else "Every check"
     return _table(caption, checks, with_reasons, (_ULTIMATE * has_ultimate + shown).strip())
 
@@ -33,7 +52,10 @@ def checks_table(result: ResultData, with_reasons: bool) -> TextTable:
 def detailing_table(result: ResultData) -> TextTable:
     kept = [listed for listed in _detailing(result) if listed.check.status == "pass"]
     return _table(
-        "Detailing rules that are kept", kept, True, "Each stands at the place nearest to its limit."
+        "Detailing rules that are kept",
+        kept,
+        True,
+        "Each rule is shown once, where it is nearest to its limit.",
     )
 
 
@@ -45,7 +67,8 @@ def _detailing(result: ResultData) -> list[ListedCheck]:
 
 
 def _table(caption: str, checks: list[ListedCheck], with_reasons: bool, note: str) -> TextTable:
-    heading = " or ".join(dict.fromkeys(listed.source for listed in checks)).capitalize()
+    sources = ", ".join(dict.fromkeys(listed.source for listed in checks))
+    heading = " or ".join(sources.rsplit(", ", 1)).capitalize()
     rows = ({heading: listed.name} | _cells(listed, with_reasons) for listed in checks)
     tones = [text.TONES[listed.check.status] if listed.check.decides else "" for listed in checks]
     return text.table(caption, rows, note, tones)

@@ -22,7 +22,7 @@ from fem.results.data import ResultData
 from fem.results.formats import version_of
 from meshes.places import sample
 
-_LIBRARIES = ("numpy", "scipy", "numba", "gmsh", "meshio", "matplotlib", "plotly")
+_LIBRARIES = ("numpy", "scipy", "numba", "gmsh", "meshio", "matplotlib")
 
 
 def model_tables(result: ResultData) -> list[TextTable]:

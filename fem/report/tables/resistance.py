@@ -56,7 +56,7 @@ def resistance_table(result: ResultData) -> TextTable:
     return text.table(
         "Design resistance, as a multiple of the combination or of the pushed load",
         (
-            {"Of": name}
+            {"Combination or phase": name}
             | {f"Peak, {level} strengths": number(peak) for level, peak in found.peaks.items()}
             | {
                 "Mode": found.mode or ABSENT,
@@ -67,8 +67,9 @@ def resistance_table(result: ResultData) -> TextTable:
             | _shear_cell(result, name)
             for name, found in resistances(result)
         ),
-        "The divisor includes the model factor. With ecov it divides the mean peak, and else the lower one."
-        " Where the code's checks allow less, theirs is the design resistance."
+        "The design resistance is the lowest peak divided by γ, which includes the model factor. The ECOV"
+        " method divides the mean peak. Where a check of the code allows less, that check sets the design"
+        " resistance."
         + " In shells, the peak leaves out transverse shear and punching."
         * has_shells(result.case),
     )

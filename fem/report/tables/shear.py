@@ -14,10 +14,10 @@ from fem.results.summary import PhaseResult
 SHEAR_KINDS = get_args(ShearKind)
 _MOST = 12  # rows of one state and kind
 _NOTE = (
-    "Shells and members cannot fail in shear, so these checks stand beside the analysis. Forces are in kN, "
-    "in kN/m for one-way shear, and in kNm for torsion. The utilisation is the force over the design "
-    "resistance, under the loads of that state: a design check only if these are design loads. On the design "
-    "basis, the critical shear crack has no partial factor."
+    "The elements of shells and members cannot fail in shear, so the code's formulas check it. Forces are in "
+    "kN, in kN/m for one-way shear, and in kNm for torsion. The utilisation is the force divided by the "
+    "design resistance. It is a design check only where the loads are design loads. The critical shear crack "
+    "is checked without a partial factor."
 )
 
 
@@ -81,7 +81,7 @@ def _cells(check: ShearCheck) -> dict[str, str]:
     scale = {"one-way shear": 1, "torsion": 1e-6}.get(check.kind, 1e-3)
     return {
         "Check": check.kind,
-        "Clause": check.clause,
+        "Clause": check.clause.replace("Model Code 2010,", "MC2010"),
         "Place": f"{check.name} at {point(check.at)}",
         "d (mm)": fixed(check.depth, 0),
         "ρ (%)": fixed(check.ratio, 2, 100),

@@ -1,11 +1,17 @@
 """The report in headless Chromium."""
 
+import base64
+import io
 import json
 import os
+import re
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from matplotlib import colormaps
+from PIL import Image
 from selenium import webdriver
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
@@ -56,6 +62,20 @@ def assert_quiet(browser):
     assert {url for url in requests if not url.startswith(("data:", "chrome:"))} == {browser.current_url}
 
 
+def open_view(browser):
+    browser.execute_script("document.getElementById('view').scrollIntoView({block: 'center'})")
+    WebDriverWait(browser, 60, poll_frequency=0.1).until(
+        lambda _: browser.find_element("id", "view-key").text
+    )
+    return browser.find_element("css selector", "#view canvas")
+
+
+def pixels(browser):
+    script = "requestAnimationFrame(() => arguments[0](document.querySelector('canvas').toDataURL()))"
+    png = base64.b64decode(browser.execute_async_script(script).split(",")[1])
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"))
+
+
 def test_a_plane_model(browser, tmp_path):
     show(browser, tmp_path, 2)
     assert browser.title == browser.find_element("tag name", "h1").text == MARKUP
@@ -83,39 +103,37 @@ def test_a_solid_opens_on_its_design_width(browser, tmp_path):
     (tmp_path / "report.html").write_bytes(render_report(as_result(result)))
     browser.get_log("performance")
     browser.get((tmp_path / "report.html").as_uri())
-    browser.execute_script("document.getElementById('view').scrollIntoView()")
-
-    def traces():
-        script = "return (document.getElementById('view').data || []).map(t => [t.name, [...t.x]])"
-        return dict(browser.execute_script(script))
-
-    shown = WebDriverWait(browser, 60, poll_frequency=0.1).until(lambda _: traces())
-    assert shown["Over the limit of 0.3 mm"][:2] == [0, 100] and "Bars" not in shown
+    canvas = open_view(browser)
+    key, red = browser.find_element("id", "view-key"), [0xE5, 0x39, 0x2B]
+    assert "Over the limit of 0.3 mm" in key.text and "Bars" not in key.text
+    columns = np.nonzero((pixels(browser) == red).all(axis=2))[1]
+    assert len(columns) > 100 and columns.max() < canvas.size["width"] / 2  # the first quarter of the bar
+    key.find_element("xpath", "label[contains(., 'Over the limit')]").click()
+    assert not (pixels(browser) == red).all(axis=2).any()
     Select(browser.find_element("id", "field")).select_by_value("displacement")
-    assert "Bars" in traces() and "Over the limit of 0.3 mm" not in traces()
+    assert "Bars" in key.text and "Over the limit of 0.3 mm" not in key.text
     assert_quiet(browser)
 
 
 @pytest.mark.slow
-def test_a_solid_turns_and_changes_its_field(browser, tmp_path):
+def test_a_solid_turns_and_gives_its_field_under_the_pointer(browser, tmp_path):
     show(browser, tmp_path, 3)
-    view, wait = browser.find_element("id", "view"), WebDriverWait(browser, 60, poll_frequency=0.1)
-
-    def ask(expression):
-        return browser.execute_script(f"const view = arguments[0]; return {expression}", view)
-
-    ask("view.scrollIntoView({block: 'center'})")
-    wait.until(lambda _: ask("Boolean(view.querySelector('canvas') && view.querySelector('.legend'))"))
-    assert "Bars" in ask("view.data.map(trace => trace.name)")
-    eye = ask("view.layout.scene.camera.eye")
-    drag = webdriver.ActionChains(browser, duration=0).click_and_hold(view)
-    drag.move_by_offset(40, 0).move_by_offset(80, 0).release().perform()
-    wait.until(lambda _: abs(ask("view.layout.scene.camera.eye.x") - eye["x"]) > 0.2)
-    turned = ask("view.layout.scene.camera.eye")
-
+    canvas = open_view(browser)
     Select(browser.find_element("id", "state")).select_by_visible_text(MARKUP)
     Select(browser.find_element("id", "field")).select_by_value("displacement")
-    far_corner = (400**2 + 100**2 + 100**2) ** 0.5
-    assert ask("Math.max(...view.data[0].intensity)") == pytest.approx(1e-3 * far_corner)
-    assert ask("view.layout.scene.camera.eye") == pytest.approx(turned, abs=0.1)
+
+    def pointed_at():
+        webdriver.ActionChains(browser, duration=0).move_to_element_with_offset(canvas, 60, 10).perform()
+        value, *at = map(float, re.findall(r"[\d.]+", browser.find_element("id", "view-value").text))
+        assert value == pytest.approx(1e-3 * np.linalg.norm(at), abs=0.005)
+        colour = colormaps["viridis"](value / (1e-3 * np.linalg.norm([400, 100, 100])))[:3]
+        seen = pixels(browser)[canvas.size["height"] // 2 + 10, canvas.size["width"] // 2 + 60]
+        np.testing.assert_allclose(seen / seen.max(), np.divide(colour, max(colour)), atol=0.06)
+        return at
+
+    browser.find_element("id", "see-through").click()
+    assert pointed_at()[1] == 0  # the front face
+    drag = webdriver.ActionChains(browser, duration=0).click_and_hold(canvas)
+    drag.move_by_offset(0, 60).move_by_offset(0, 60).release().perform()
+    assert pointed_at()[2] == 100  # the top
     assert_quiet(browser)

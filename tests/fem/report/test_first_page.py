@@ -3,6 +3,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 from typer.testing import CliRunner
 
 import fem
@@ -11,8 +13,9 @@ from fem.api.result import as_result
 from fem.cli.command import app
 from fem.design.combinations.outcome import without_result
 from fem.model.resultants.member_forces import forces_along, slices_of
-from fem.report.overview import phase_table
+from fem.report.overview import answer, phase_table
 from fem.report.page import render_report
+from fem.report.pictures.resistance_curves import draw_resistances
 from fem.report.tables import steel as steel_use
 from fem.report.tables.first_page import checks_table
 from fem.results.checks import ListedCheck, rated
@@ -54,6 +57,36 @@ def test_the_first_page_lists_every_check_and_names_the_worst(result):
         assert '1 of 11 checks fails. The worst is deflection in combination "sls"' in shown
     assert "least links 9.2.2(5) 0.175 pass" in words(page) and "Not checked The cover." in words(page)
     assert "Compression 38 30 20" in words(page) and "Yield 550 500 435" in words(page)
+
+
+def test_the_verdict_gives_the_place_that_governs_and_the_first_picture_marks_it(result, monkeypatch):
+    figures = []
+    monkeypatch.setattr(
+        "fem.report.pictures.gallery.data_address", lambda figure: figures.append(figure) or ""
+    )
+    page = render_report(result).decode()
+    assert "at (2000, " in words(page).split("The place is")[1][:30]  # midspan
+    assert page.index("the place that governs") < page.index("Every check")
+    (label,) = [each for each in figures[0].axes[0].texts if each.get_text() == "Deflection"]
+    assert label.xy[0] == pytest.approx(2000)
+
+
+def test_a_pass_in_service_alone_says_that_the_strength_was_not_checked(result):
+    service = result.case.model_copy(update={"combinations": result.case.combinations[1:]})
+    alone = changed(result, case=service, combinations={"sls": result.combinations["sls"]})
+    assert ["strength was not checked" in answer(each).body for each in (result, alone)] == [False, True]
+
+
+def test_long_names_of_combinations_stay_over_their_own_curves(result):
+    names = [f"6.10b, Q leading on {bays}, with wind from the left and snow" * bays for bays in (1, 2, 9)]
+    figure = draw_resistances(replace(result, combinations=dict.fromkeys(names, result.combinations["uls"])))
+    FigureCanvasAgg(figure).draw()
+    titles = [
+        each for each in figure.findobj(Text) if "6.10b" in each.get_text() or "behind" in each.get_text()
+    ]
+    boxes = [each.get_window_extent() for each in titles]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 4
+    assert max(box.x1 for box in boxes) < figure.bbox.x1
 
 
 def test_a_run_with_an_unfinished_combination_or_none_does_not_pass(result):

@@ -86,7 +86,7 @@ def test_crack_lines_cross_the_normal_and_stay_in_the_body(degrees):
 
 def test_wider_cracks_are_drawn_thicker():
     drawn = [c for c in PLANE.plot.cracks("service").axes[0].collections if c.get_gid() == "cracks"]
-    pairs = sorted((line[0, 0], c.get_linewidth()[0]) for c in drawn for line in c.get_segments())
+    pairs = sorted((x, c.get_linewidth()[0]) for c in drawn for x in c.get_paths()[0].vertices[::3, 0])
     thickness = [width for _, width in pairs]  # the cracks narrow along x
     assert len(pairs) == 18
     assert thickness == sorted(thickness, reverse=True) and thickness[0] > 3 * thickness[-1]
