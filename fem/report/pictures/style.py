@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ SUPPORT = "#1b7a4b"
 LOADS = ["#d9730d", "#b3261e", "#0e8a96", "#8a6d1d"]
 MONITOR = "#7b3fa0"
 SERIES = ["#1d5fa8", "#d9730d", "#1b7a4b", "#7b3fa0", "#b3261e", "#0e8a96", "#66727f"]
+# In sizes of the font: the mean width of a letter, by trial, and that of a legend's entry without its label
+_LETTER, _ENTRY = 0.58, 3.8
 _HALO = [withStroke(linewidth=3, foreground="white")]
 _BEHIND_TEXT = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.4}
 RING: dict = {"mfc": "none", "mec": "black", "mew": 1.2, "zorder": 6, "path_effects": _HALO}  # marks a place
@@ -93,18 +96,36 @@ def place_text(axes: Axes, words: str, point: np.ndarray, ways: Sequence[np.ndar
 
 
 def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]], bottom: float = 0) -> None:
-    """Add a legend in one row, `bottom` inches above the bottom edge."""
+    """Add a legend, `bottom` inches above the bottom edge."""
     if entries:
+        size, labels, columns = _fitted([label for _, label in entries])
         figure.legend(
             [handle for handle, _ in entries],
-            [literal(label) for _, label in entries],
+            [literal(label) for label in labels],
             loc="lower center",
             bbox_to_anchor=(0.5, bottom / figure.get_figheight()),
-            ncols=min(len(entries), 7),
+            ncols=columns,
             frameon=False,
-            fontsize=8,
+            fontsize=size,
             labelcolor=INK,
             borderaxespad=0.1,
             columnspacing=1.4,
             handlelength=1.6,
+            labelspacing=0.15,
+            borderpad=0.4 if columns == len(labels) else 0,
         )
+
+
+def _fitted(labels: list[str]) -> tuple[float, list[str], int]:
+    """The size of the letters, the labels and the columns of a legend that stays on the page.
+
+    Smaller letters come first, then a second row, and then labels without their middle.
+    """
+    for size, rows in (8, 1), (7, 1), (7, 2), (6, 2):
+        columns = ceil(len(labels) / rows)
+        longest = [max(map(len, labels[first:][:rows])) for first in range(0, len(labels), rows)]
+        if size * (_LETTER * sum(longest) + _ENTRY * columns) < 72 * WIDTH:
+            return size, labels, columns
+    columns = min(columns, 7)
+    half = int((72 * WIDTH / size / columns - _ENTRY) / _LETTER - 1) // 2
+    return size, [it if len(it) <= 2 * half + 1 else f"{it[:half]}…{it[-half:]}" for it in labels], columns

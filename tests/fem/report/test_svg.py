@@ -6,6 +6,8 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.lines import Line2D
 
 from fem.report.pictures import style
 from fem.report.pictures.svg import data_address
@@ -32,3 +34,14 @@ def test_numbers_and_labels_stand_where_matplotlib_puts_them(low, high):
     ours, theirs = texts(ours), texts(theirs.getvalue())
     assert len(ours) > 8 and [each[0] for each in ours] == [each[0] for each in theirs]
     np.testing.assert_allclose([each[1:] for each in ours], [each[1:] for each in theirs], atol=1)
+
+
+@pytest.mark.parametrize(
+    "label", ["≤ 0.0048 mm", "dead", "6.10b, Q leading on bays 1, 3 and 5, with wind and snow"]
+)
+@pytest.mark.parametrize("count", [1, 4, 7, 8, 14])
+def test_a_legend_stays_on_the_page_and_under_its_chart(label, count):
+    figure = style.new_figure("Title", 3)
+    style.add_legend(figure, [(Line2D([], []), label)] * count)
+    box = figure.legends[0].get_window_extent(FigureCanvasAgg(figure).get_renderer())
+    assert box.x0 > 0 and box.x1 < figure.bbox.x1 and box.y1 < 0.27 * figure.dpi
