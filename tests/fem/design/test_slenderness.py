@@ -267,12 +267,16 @@ def test_a_slab_between_rigid_supports_is_not_slender():
     assert found.state.second_order is None and found.checks[0].status == "pass"
 
 
-@pytest.mark.parametrize(("load", "is_stocky"), [(0.5, True), (50, False)])
-def test_one_slender_column_among_stocky_ones_is_not_screened_out(load, is_stocky):
-    """Euler's load of the plain column of 7 m is 4490 kN, so 50 kN is just notable."""
-    stocky = [column(600, 100, x=x) for x in (1000, 2000)]
+@pytest.mark.parametrize(("load", "is_stocky"), [(0.5, True), (100, False)])
+def test_one_slender_column_beside_a_stocky_one_is_not_screened_out(load, is_stocky):
+    """Euler's load of the plain column of 7 m is 9200 kN, so 100 kN is just notable."""
+    stocky, slender = column(600, 100, x=1000), column(load=load, areas=(1800, 1800))
+    for each in stocky, slender:
+        each["supports"] = each["supports"][1:]
+    stocky["parts"].append({"material": "c", "box": [[0, -300], [1300, 0]], "thickness": 300})
+    stocky["supports"].append({"at": {"y": [-300, 0]}, "fix": ["x", "y"]})
     phases = [{"name": "light", "factors": {"P": 0.01}}, {"name": "full", "factors": {"P": 1}}]
-    case = case_of(*stocky, column(load=load, areas=(1800, 1800)), combinations=[], phases=phases)
+    case = case_of(stocky, slender, combinations=[], phases=phases)
     model = Model(case)
     assert (if_stocky(model) is not None) == is_stocky
     assert (for_phases(case, model.body.mesh, case.phases) is case) == is_stocky
