@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, cast
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 import shapely
@@ -130,7 +130,8 @@ class ConcreteBody:
         low, high = (pick.reduceat(points, self.first_point[:-1]) for pick in (np.minimum, np.maximum))
         self.sizes = (high - low).max(axis=1) / np.sqrt(0.6)  # Gauss points span about that share
         self.section_points: dict[int, int] = {}  # as found so far, by bar point
-        self._case, self._bars, self._whole = case, geometry.bars, whole
+        self._case, self._bars = case, geometry.bars
+        self._whole = proxy(whole)  # or `body_of` would keep every mesh for ever
         self.member_ways = whole.ways_of(np.arange(whole.element_count))
 
     def in_reinforced_member(self, hosts: np.ndarray) -> np.ndarray:
