@@ -16,7 +16,6 @@ from math import prod
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.optimize import nnls
 
 from materials.ageing import Ageing
 from materials.jit import kernel
@@ -46,6 +45,8 @@ class _Increment(NamedTuple):
 @cache
 def _chain(history: Ageing) -> np.ndarray:
     """The units' shares of the final creep. They follow its development within 1% from an hour on."""
+    from scipy.optimize import nnls  # slow to load, and only needed with ages
+
     durations = history.creep_time * np.geomspace(2e-5, 1e3, 200)
     target = history.creep_development(durations)
     units = -np.expm1(-durations[:, None] / (history.creep_time * _TIMES))
