@@ -45,6 +45,53 @@ class Assembly(NamedTuple):
 
 
 @_kernel
+def find_places(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    place: np.ndarray,
+    layout: tuple,
+    children: np.ndarray,
+    child_starts: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The rest of an `Assembly`. `place` is each unknown's column."""
+    columns, rows, row_starts, _ = layout
+    sources, slots = np.empty(len(indices), np.int32), np.empty(len(indices), np.uint32)
+    entry_starts, filled = np.zeros(len(columns), np.int64), np.zeros(len(place) + 1, np.int64)
+    for row in range(len(place)):
+        for k in range(indptr[row], indptr[row + 1]):
+            filled[min(place[row], place[indices[k]]) + 1] += 1
+    for column in range(len(place)):
+        filled[column + 1] += filled[column]
+    for row in range(len(place)):
+        for k in range(indptr[row], indptr[row + 1]):
+            column = min(place[row], place[indices[k]])
+            sources[filled[column]], slots[filled[column]] = k, max(place[row], place[indices[k]])
+            filled[column] += 1
+    local, places, at = np.empty(len(place), np.int32), np.empty(len(rows), np.int32), 0
+    for s in range(len(columns) - 1):
+        width, below = columns[s + 1] - columns[s], row_starts[s + 1] - row_starts[s]
+        for j in range(width):
+            local[columns[s] + j] = j
+        for i in range(below):
+            local[rows[row_starts[s] + i]] = width + i
+        for j in range(width):
+            for k in range(at, filled[columns[s] + j]):
+                slots[k] = local[slots[k]] + j * (width + below)
+            at = filled[columns[s] + j]
+        entry_starts[s + 1] = at
+        for child in children[child_starts[s] : child_starts[s + 1]]:
+            for k in range(row_starts[child], row_starts[child + 1]):
+                places[k] = local[rows[k]]
+    return sources, slots, entry_starts, places
+
+
+@_kernel
+def untouched(size: int) -> np.ndarray:
+    """numpy would ask for huge pages, and then the unused triangles would take memory too."""
+    return np.empty(size)
+
+
+@_kernel
 def eliminate(
     which: np.ndarray, layout: tuple, a: Assembly, values: np.ndarray, factor: np.ndarray, handed: np.ndarray
 ) -> bool:

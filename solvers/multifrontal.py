@@ -34,7 +34,7 @@ class Multifrontal:
         self._top_threads = threads if operations[self._top].sum() > _BLAS_THREADS_FROM else 1
 
     def factorise(self, values: np.ndarray) -> None:
-        handed = np.empty(self._assembly.handed_starts[-1])
+        handed = fronts.untouched(self._assembly.handed_starts[-1])
         tables = self._layout, self._assembly, values, self._factor, handed
         with blas_threads(1):
             done = share(lambda which: fronts.eliminate(which, *tables), self._subtrees, self._threads)
@@ -57,31 +57,16 @@ class Multifrontal:
 
     def _map_entries(self, pattern: csr_array) -> fronts.Assembly:
         """Find where the matrix's values and the children's rows lie in each front."""
-        columns, rows, row_starts, *_ = self._layout
+        row_starts = self._layout[2]
         place = np.argsort(self._order).astype(np.int32)
-        first, second = np.repeat(place, np.diff(pattern.indptr)), place[pattern.indices]
-        ends = np.minimum(first, second), np.maximum(first, second, out=second)
-        lower = csr_array((np.arange(pattern.nnz, dtype=np.int32), ends), pattern.shape)
-        local, slots, places = np.empty_like(place), np.empty(lower.nnz, np.uint32), np.empty_like(rows)
-        under, in_parent = np.split(rows, row_starts[1:-1]), np.split(places, row_starts[1:-1])
-        for number, (start, end) in enumerate(zip(columns[:-1], columns[1:], strict=True)):
-            front = np.concatenate([np.arange(start, end), under[number]])
-            local[front] = np.arange(len(front))
-            own, counts = slice(*lower.indptr[[start, end]]), np.diff(lower.indptr[start : end + 1])
-            slots[own] = local[lower.indices[own]] + np.repeat(np.arange(end - start) * len(front), counts)
-            for child in self._children[number]:
-                in_parent[child][:] = local[under[child]]
+        children = np.array([child for own in self._children for child in own])
+        child_starts = _starts(np.array([len(own) for own in self._children[:-1]]))
+        matrix = pattern.indptr, pattern.indices, place
+        *entries, places = fronts.find_places(*matrix, self._layout, children, child_starts)
         is_handed = np.isin(self._parent, self._top)
         is_handed[self._top] = False
-        return fronts.Assembly(
-            lower.data,
-            slots,
-            lower.indptr[columns].astype(np.int64),
-            np.array([child for own in self._children for child in own]),
-            _starts(np.array([len(own) for own in self._children[:-1]])),
-            places,
-            _starts(is_handed * np.diff(row_starts) ** 2),
-        )
+        handed_starts = _starts(is_handed * np.diff(row_starts) ** 2)
+        return fronts.Assembly(*entries, children, child_starts, places, handed_starts)
 
     def _divide(self, operations: np.ndarray, threads: int) -> tuple[list[np.ndarray], np.ndarray]:
         """The supernodes of each thread, as whole subtrees of about equal work, and those left above them."""

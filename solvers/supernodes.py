@@ -1,15 +1,18 @@
 """The symbolic analysis of a sparse Cholesky factorisation: an order, and the dense blocks that it gives."""
 
+from functools import lru_cache
 from importlib.util import find_spec
 from typing import NamedTuple
 
 import numba
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spilu
 
 # A supernode joins its parent if the two are this narrow, or if that stores no more than this share of zeros.
 _NARROW, _ZEROS = 24, 0.06  # by trial
+_MOST_PIECES = 50  # of a graph, for each to be ordered alone: more than a shell has layers
 HAS_METIS = find_spec("pymetis") is not None  # it has no wheel for Windows, or for Linux on ARM
 
 
@@ -28,28 +31,41 @@ def find_supernodes(pattern: csr_array) -> Supernodes:
     node = _nodes(pattern.indptr, pattern.indices)
     size, first = np.bincount(node), np.flatnonzero(np.diff(node, prepend=-1))
     graph = _node_graph(pattern[first], node)
-    ordering = _nested_dissection if HAS_METIS else _minimum_degree
-    order = ordering(graph) if graph.nnz else np.arange(len(size))
+    order = _order(graph)
     graph = graph[order][:, order]
     tops, label = np.unique(_amalgamate(graph.indptr, graph.indices, size[order]), return_inverse=True)
     grouped = np.argsort(label, kind="stable")
     order, graph, label = order[grouped], graph[grouped][:, grouped], label[grouped]
     ends = np.searchsorted(label, np.arange(len(tops) + 1))
-    below: list[list[np.ndarray]] = [[] for _ in tops]
-    rows, parent = [], np.full(len(tops), -1)
-    for number, end in enumerate(ends[1:]):
-        own = graph.indices[graph.indptr[ends[number]] : graph.indptr[end]]
-        touched = np.concatenate([own, *below[number]])
-        rows.append(np.unique(touched[touched >= end]))
-        if len(rows[-1]):
-            parent[number] = label[rows[-1][0]]
-            below[parent[number]].append(rows[-1])
-    size, nodes = size[order], np.concatenate(rows)
-    start = np.append(0, np.cumsum(size))
-    row_starts = np.append(0, np.cumsum(size[nodes]))[np.cumsum([0, *map(len, rows)])]
+    nodes, node_starts, parent = _rows_under(graph.indptr, graph.indices, ends, label)
+    size = size[order]
+    start, row_starts = np.append(0, np.cumsum(size)), np.append(0, np.cumsum(size[nodes]))[node_starts]
     return Supernodes(
         _runs(first[order], size), start[ends], _runs(start[nodes], size[nodes]), row_starts, parent
     )
+
+
+def _order(graph: csr_array) -> np.ndarray:
+    """Piece by piece, since the layers of a shell's scalar field are all the same graph."""
+    count, piece = connected_components(graph, connection="strong")
+    pieces = [np.flatnonzero(piece == each) for each in range(count)] if count <= _MOST_PIECES else []
+    if len(pieces) < 2:
+        return _ordered(*_as_key(graph), HAS_METIS)
+    return np.hstack([own[_ordered(*_as_key(graph[own][:, own]), HAS_METIS)] for own in pieces])
+
+
+def _as_key(graph: csr_array) -> tuple[bytes, bytes]:
+    return graph.indptr.astype(np.int32).tobytes(), graph.indices.astype(np.int32).tobytes()
+
+
+@lru_cache(maxsize=4)
+def _ordered(indptr: bytes, indices: bytes, by_metis: bool) -> np.ndarray:
+    """Remembered, since a run makes several models on one mesh."""
+    starts, others = (np.frombuffer(each, np.int32).copy() for each in (indptr, indices))
+    if not len(others):
+        return np.arange(len(starts) - 1)
+    graph = csr_array((np.ones(len(others), bool), others, starts), (len(starts) - 1,) * 2)
+    return _nested_dissection(graph) if by_metis else _minimum_degree(graph)
 
 
 def _nested_dissection(graph: csr_array) -> np.ndarray:
@@ -130,3 +146,29 @@ def _amalgamate(indptr: np.ndarray, indices: np.ndarray, size: np.ndarray) -> np
     for child in range(count - 1, -1, -1):
         top[child] = top[top[child]]
     return top
+
+
+@numba.njit(nogil=True, error_model="numpy")
+def _rows_under(
+    indptr: np.ndarray, indices: np.ndarray, ends: np.ndarray, label: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The nodes under each supernode in rising order, where those of each start, and its parent."""
+    count = len(ends) - 1
+    parent, starts, rows = np.full(count, -1), np.zeros(count + 1, np.int64), np.zeros(0, np.int64)
+    for is_counting in (True, False):
+        seen, filled = np.full(count, -1), np.zeros(count, np.int64)
+        for row in range(len(label)):
+            for slot in range(indptr[row], indptr[row + 1]):
+                own = label[indices[slot]]
+                while own < label[row] and seen[own] != row:
+                    if not is_counting:
+                        rows[starts[own] + filled[own]] = row
+                    if parent[own] < 0:
+                        parent[own] = label[row]
+                    seen[own], filled[own] = row, filled[own] + 1
+                    own = parent[own]
+        if is_counting:
+            for own in range(count):
+                starts[own + 1] = starts[own] + filled[own]
+            rows = np.zeros(starts[count], np.int64)
+    return rows, starts, parent

@@ -10,14 +10,14 @@ from fem.model.assembly.member_shear import MemberShear
 from fem.model.core.component import Component, StepContext
 from fem.model.core.dofs import Dofs, incidence
 from fem.model.core.kernels import Matrix
-from fem.model.core.threads import both, thread_count
+from fem.model.core.threads import thread_count
 from fem.model.solids.crack_average import CrackAverage
 from fem.model.solids.solid import Solid
 from materials.jit import cache_kernels
-from solvers import fronts, supernodes
+from solvers import fronts, supernodes, symmetric
 from solvers.linear import Factorisation
 
-cache_kernels(fronts, supernodes)  # `solvers` may not import the cache itself
+cache_kernels(fronts, supernodes, symmetric)  # `solvers` may not import the cache itself
 
 States = tuple[np.ndarray, ...]  # one per component, never changed in place
 
@@ -97,10 +97,10 @@ class Structure:
 
     def elastic_force(self, shapes: np.ndarray) -> np.ndarray:
         """The initial stiffness times each row, on the free unknowns."""
-        upper = csr_array((self.elastic, self.pattern.indices, self.pattern.indptr))
-        x, forces = np.ascontiguousarray(shapes[:, self.free].T), np.zeros(shapes.shape)
-        above, below = both(lambda: upper @ x, lambda: upper.T @ x)
-        forces[:, self.free] = (above + below - self.elastic[upper.indptr[:-1], None] * x).T
+        forces = np.zeros(shapes.shape)
+        forces[:, self.free] = symmetric.product(
+            self.pattern, self.elastic, shapes[:, self.free], thread_count()
+        )
         return forces
 
     def on_each_axis(self, nodal: csr_array) -> csr_array:
