@@ -33,7 +33,9 @@ class Region:
 
     def contains(self, points: np.ndarray, tolerance: float = 0.0) -> np.ndarray:
         low, high = np.subtract(self.low, tolerance), np.add(self.high, tolerance)
-        return ((points >= low) & (points <= high)).all(axis=-1)
+        # Axis by axis, since numpy is slow along a short last one.
+        within = [(points[..., k] >= low[k]) & (points[..., k] <= high[k]) for k in range(len(low))]
+        return np.asarray(np.logical_and.reduce(within))
 
     def on_axes(self, axes: Sequence[int]) -> "Region":
         return Region(self.low[list(axes)], self.high[list(axes)])

@@ -91,7 +91,9 @@ class Layout:
         compact = [each for place in _places(model) for each in self._sort(*place)]
         compact += [each for area in self.carriers.areas for each in self._of_area(area)]
         slack = self._middle.thickness.min() / 2
-        is_one = np.array([[_lies_on(one, other, slack) for other in compact] for one in compact])
+        is_one = _share_nodes(compact)
+        for i, j in np.argwhere(is_one).tolist():
+            is_one[i, j] = _lies_on(compact[i], compact[j], slack)
         found = [each for group in groups_of(is_one) for each in _together([compact[i] for i in group])]
         self.under_beams = [each for each in found if self._is_under_a_beam(each)]
         self.compact = [each for each in found if each not in self.under_beams]  # those that may punch
@@ -114,6 +116,9 @@ class Layout:
         )
         for rows in _pieces(place, is_across):
             nodes = np.unique(place.interpolation[rows].indices)
+            if is_most:
+                self._note_wide(name, nodes, load)
+                continue
             edges = self._along_edges(np.isin(np.arange(len(self.on_walls)), nodes))[0].reshape(-1, 3)
             inside = place.interpolation[rows] @ body.mesh.nodes
             points = np.vstack([body.mesh.nodes[nodes], np.unique(edges, axis=0), inside])
@@ -130,18 +135,23 @@ class Layout:
                 length <= thickness,
             )
             most = (COLUMN if load is None else _PAD) * thickness
-            if load is not None and (is_most or width > most):
-                force = self._model.loads.applied()[load][1]
-                self.on_soil[nodes] |= force[2] > PARALLEL * np.linalg.norm(force)
-            elif is_most or (on_springs and width > most):
-                self.on_soil[nodes] = True
-                self.beddings.append(name)
+            if width > most and (load is not None or on_springs):
+                self._note_wide(name, nodes, load)
             else:
                 self.narrow_loads |= set(loads)
                 if place.dim != 1 and length <= most:
                     yield found
                 else:
                     (self.walls if load is None else self.long_loads).append(found)
+
+    def _note_wide(self, name: str, nodes: np.ndarray, load: int | None) -> None:
+        """A bedding, or a pressure."""
+        if load is None:
+            self.on_soil[nodes] = True
+            self.beddings.append(name)
+        else:
+            force = self._model.loads.applied()[load][1]
+            self.on_soil[nodes] |= force[2] > PARALLEL * np.linalg.norm(force)
 
     def _of_area(self, area: Area) -> Iterator[Bearing]:
         """Likewise for a column or a solid."""
@@ -249,6 +259,12 @@ def _is_under_most(place: Samples, middle: MidSurface) -> bool:
     is_level = np.abs((middle.drawn - middle.drawn[point]) @ normal) < middle.thickness[point]
     in_plane = is_level & (np.abs(middle.normal @ normal) > PARALLEL)
     return bool(place.dim == 2 and place.weights.sum() > middle.area[in_plane].sum() / 2)
+
+
+def _share_nodes(bearings: list[Bearing]) -> np.ndarray:
+    """For each pair, tied nodes included."""
+    nodes = [{*each.nodes.tolist(), *each.tied.tolist()} for each in bearings]
+    return np.array([[not one.isdisjoint(other) for other in nodes] for one in nodes], bool)
 
 
 def _lies_on(one: Bearing, other: Bearing, slack: float) -> bool:

@@ -68,10 +68,11 @@ class Punching:
         self._axes, self._normal = middle.axes[self.point], middle.normal[self.point]
         self._loaded, self.slab = self._in_plan(self.outline), slabs.through(self.point)
         self._slab, self._geometries = self.slab.points, dict[int, Geometry]()
+        self._tilting: dict[float, tuple[np.ndarray, np.ndarray]] = {}  # by d: nodes around it, and ways
         held = [each for each in layout.compact if each.is_held]
         is_alone = not layout.on_walls.any() and held == [bearing]
-        is_stocky = self._gap(self._slab, np.inf).max() < STOCKY * sections.depth[self.point]
-        self.is_footing = bool(layout.on_soil[bearing.nodes].any() or (is_alone and is_stocky))
+        is_stocky = is_alone and self._gap(self._slab, np.inf).max() < STOCKY * sections.depth[self.point]
+        self.is_footing = bool(layout.on_soil[bearing.nodes].any() or is_stocky)
 
     @property
     def punches(self) -> bool:
@@ -157,14 +158,21 @@ class Punching:
     def _rotation(self, u: np.ndarray, d: float) -> float:
         """The steepest slope around it, along the two axes. That of a load itself is taken off."""
         dofs = self._model.body.dofs
-        tilt = np.cross(u[dofs.rotations] / dofs.lever, self._normal) @ self._axes.T
-        if not self.bearing.is_held:
-            tilt = tilt - tilt[self.bearing.nodes].mean(axis=0)
-        nodes, plan, size = self._nodes
-        along, aside = plan @ SIDES.T - (self._loaded @ SIDES.T).max(axis=0), np.abs(plan @ SIDES[:, ::-1].T)
-        counts = (along >= 0) & (along <= max(_ROTATION_REACH * d, size))
-        counts &= aside <= np.abs(self._loaded @ SIDES[:, ::-1].T).max(axis=0) + max(d, size)
-        return float(np.abs(tilt[nodes] @ SIDES.T)[counts].max(initial=0))
+
+        def tilt(nodes: np.ndarray) -> np.ndarray:
+            return np.asarray(np.cross(u[dofs.rotations[nodes]] / dofs.lever, self._normal) @ self._axes.T)
+
+        if d not in self._tilting:
+            nodes, plan, size = self._nodes
+            along = plan @ SIDES.T - (self._loaded @ SIDES.T).max(axis=0)
+            counts = (along >= 0) & (along <= max(_ROTATION_REACH * d, size))
+            across = SIDES[:, ::-1].T
+            counts &= np.abs(plan @ across) <= np.abs(self._loaded @ across).max(axis=0) + max(d, size)
+            rows, sides = np.nonzero(counts)
+            self._tilting[d] = nodes[rows], SIDES[sides]
+        nodes, ways = self._tilting[d]
+        own = 0.0 if self.bearing.is_held else tilt(self.bearing.nodes).mean(axis=0)
+        return float(np.abs(((tilt(nodes) - own) * ways).sum(axis=1)).max(initial=0))
 
     @cached_property
     def _nodes(self) -> tuple[np.ndarray, np.ndarray, float]:

@@ -40,7 +40,3 @@ def chunks(elements: int, points_each: int) -> list[slice]:
 
 def for_each(work: Callable[[slice], T], pieces: list[slice]) -> list[T]:
     return share(work, pieces, thread_count())
-
-
-def both(first: Callable[[], T], second: Callable[[], T]) -> list[T]:
-    return share(lambda work: work(), [first, second], thread_count())

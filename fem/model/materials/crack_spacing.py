@@ -5,6 +5,7 @@ with the distance to the steel, as in the modified compression field theory.
 """
 
 from math import pi
+from typing import cast
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -56,18 +57,21 @@ def distance_to_steel(
     offset, tangent = points - bars.position[nearest], bars.along[nearest]
     along, half = (offset * tangent).sum(axis=1), bars.length[nearest]
     offset -= np.clip(along, -half, half)[:, None] * tangent
-    for owner in np.unique(bars.owner[nearest]):
-        if isinstance(table := body.reinforcement[owner], Grid):
-            rows = np.flatnonzero(bars.owner[nearest] == owner)
-            if lies_in_shell(table):
-                middle = mid_surface(body.mesh)
-                axes = middle.axes[middle.first[bars.element[nearest[rows]]]]
-            else:
-                ends = bars.ends[bars.owner == owner].reshape(-1, body.dim)
-                axes = np.linalg.eigh(np.cov(ends.T))[1].T[-2:]
-            size = body.extents[elements[rows], None] / 2
-            inside = np.clip((axes @ offset[rows, :, None])[..., 0], -size, size)
-            offset[rows] -= (inside[:, None] @ axes)[:, 0]
+    owners = bars.owner[nearest]
+    grids = [owner for owner in np.unique(owners) if isinstance(body.reinforcement[owner], Grid)]
+    in_shells = [owner for owner in grids if lies_in_shell(cast(Grid, body.reinforcement[owner]))]
+
+    def spread(rows: np.ndarray, axes: np.ndarray) -> None:
+        size = body.extents[elements[rows], None] / 2
+        inside = np.clip((axes @ offset[rows, :, None])[..., 0], -size, size)
+        offset[rows] -= (inside[:, None] @ axes)[:, 0]
+
+    if in_shells:
+        middle, rows = mid_surface(body.mesh), np.flatnonzero(np.isin(owners, in_shells))
+        spread(rows, middle.axes[middle.first[bars.element[nearest[rows]]]])
+    for owner in set(grids) - set(in_shells):
+        ends = bars.ends[bars.owner == owner].reshape(-1, body.dim)
+        spread(np.flatnonzero(owners == owner), np.linalg.eigh(np.cov(ends.T))[1].T[-2:])
     return np.linalg.norm(offset, axis=1)
 
 
@@ -89,12 +93,15 @@ def steel_ratios(body: Body, bars: BarPoints, depths: np.ndarray, breadths: np.n
     """Per bar point, its own steel over the concrete of these sizes. `breadths` serve for bars in 3D."""
     widths = body.widths(bars.element, bars.position)
     found = bars.area / (depths * (widths if body.dim == 2 else breadths))
-    for owner, family in np.unique(np.column_stack([bars.owner, bars.family]), axis=0):
-        if isinstance(table := body.reinforcement[owner], Grid):
-            rows, given = (bars.owner == owner) & (bars.family == family), getattr(table, AXES[family])
-            if given.spacing:
-                per_width = table.layers * pi * given.diameter**2 / 4 / given.spacing
-                found[rows] = per_width / (widths if body.dim == 2 else depths)[rows]
-            else:
-                found[rows] = given.ratio
+    per_width, ratio = np.full((2, len(body.reinforcement), 4), np.nan)  # by table and family
+    for owner, table in enumerate(body.reinforcement):
+        for family, axis in enumerate(AXES):
+            if isinstance(table, Grid) and (given := getattr(table, axis)):
+                if given.spacing:
+                    per_width[owner, family] = table.layers * pi * given.diameter**2 / 4 / given.spacing
+                else:
+                    ratio[owner, family] = given.ratio
+    at = bars.owner, bars.family
+    for of_grids in per_width[at] / (widths if body.dim == 2 else depths), ratio[at]:
+        found = np.where(np.isnan(of_grids), found, of_grids)
     return found

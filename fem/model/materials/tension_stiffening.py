@@ -17,6 +17,7 @@ from materials.ageing import Ageing
 from materials.creep import FADED
 from materials.tension_chord import BOND_SHARE, MOST_GROWTH, TensionChord
 from materials.uniaxial import SteelLaw
+from meshes.places import Region
 
 # In mm. These stand for the effective area of EN 1992-1-1 7.3.2(3) and Figure 7.2 with a usual cover.
 _DEPTH, _BREADTH = 100.0, 200.0
@@ -75,13 +76,11 @@ def _shared_ratios(body: Body, bars: BarPoints, depths: np.ndarray) -> np.ndarra
     sizes = np.where(is_grid | (body.dim == 2), depths, breadths)
     layers = np.where(is_grid, -1 - 3 * bars.owner - bars.family, bars.line)
     for points in bars.parallel_sets():
-        positions = bars.position[points]
-        for layer in np.unique(layers[points]):
-            steel = points[layers[points] == layer]
+        positions, own_layers = bars.position[points], layers[points]
+        for layer in np.unique(own_layers):
+            steel = points[own_layers == layer]
             ends, reach = bars.ends[steel].reshape(-1, body.dim), _REACH * sizes[steel].max()
-            near = points[
-                ((positions > ends.min(axis=0) - reach) & (positions < ends.max(axis=0) + reach)).all(axis=1)
-            ]
+            near = points[Region(ends.min(axis=0), ends.max(axis=0)).contains(positions, reach - 1e-6)]
             near = np.union1d(near, steel)  # in a huge element, a point may lie outside its stretch's reach
             nearest = steel[KDTree(bars.position[steel]).query(bars.position[near])[1]]
             distance = distance_to_steel(body, bars, nearest, bars.position[near], bars.element[near])

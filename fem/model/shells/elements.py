@@ -16,7 +16,7 @@ from fem.model.solids.elements import ALL, Elements, ScalarField, Selection
 from materials.principal import PAIRS
 from materials.solid_material import SolidMaterial
 from materials.uniaxial import SpringLaw
-from meshes.mesh import ElementMesh, in_3d, tangents
+from meshes.mesh import ElementMesh, in_3d, once_per_mesh, tangents
 from meshes.midsurface import mid_surface, plane_rule
 from meshes.places import Samples
 
@@ -55,9 +55,12 @@ class ShellElements(Elements):
         self.sizes = np.sqrt(self.area.sum(axis=1))
         self.side_area = 2 * (self.volume / np.tile(self.thickness, self.layers)).sum()
         self._kinematics = ShellKinematics(mesh, number, dofs, self.axes, self.normal)
-        self._b, shear = self._kinematics.strain_rows()
-        shear = np.where(np.abs(shear) > 1e-12 * np.abs(shear).max(), shear, 0.0).reshape(-1, shear.shape[-1])
-        self._shear = rows_of(shear, np.repeat(self.dofs, 2 * len(self._plane), axis=0), dofs.size)
+        if number not in (known := _strain_rows(mesh)):
+            b, shear = self._kinematics.strain_rows()
+            shear = np.where(np.abs(shear) > 1e-12 * np.abs(shear).max(), shear, 0.0)
+            columns = np.repeat(self.dofs, 2 * len(self._plane), axis=0)
+            known[number] = b, rows_of(shear.reshape(columns.shape), columns, dofs.size)
+        self._b, self._shear = known[number]
 
     @staticmethod
     def request(mesh: ElementMesh, number: int) -> Request:
@@ -230,6 +233,12 @@ class ShellElements(Elements):
     @cached_property
     def _middle_slopes(self) -> np.ndarray:
         return np.ascontiguousarray(self._kinematics.slopes(0.0)[:, :, :2])
+
+
+@once_per_mesh
+def _strain_rows(mesh: ElementMesh) -> dict[int, tuple[np.ndarray, csr_array]]:
+    """By block, those of the section strains and of the shear. All models on a mesh share them."""
+    return {}
 
 
 def _middle_points(mesh: ElementMesh, number: int) -> np.ndarray:

@@ -27,7 +27,7 @@ class ShellKinematics:
         below, above = self.slopes(-1 / np.sqrt(3)), self.slopes(1 / np.sqrt(3))
         lower, upper = (plane_components(self._axes[:, :, None] @ each[:, :, :2]) for each in (below, above))
         stretch, bending, slopes = (lower + upper) / 2, np.sqrt(3) * (upper - lower) / 2, (below + above) / 2
-        shear = np.einsum("egk,egakd->egad", self._normal, slopes[:, :, :2]) + self._axes @ slopes[:, :, 2]
+        shear = (self._normal[:, :, None, None] @ slopes[:, :, :2])[:, :, :, 0] + self._axes @ slopes[:, :, 2]
         if self._surface.cell.family == "quad":
             shear += self._centre_shear()
         else:
@@ -49,10 +49,14 @@ class ShellKinematics:
     def _from_unknowns(self, slopes: np.ndarray) -> np.ndarray:
         """`slopes` are those of the solid cell's shape functions."""
         solid, surface = self._solid.cell, self._surface.cell
-        found = np.zeros((len(self._axes), slopes.shape[1], slopes.shape[3], 3, len(surface.nodes), 6))
-        for node, anchor in enumerate(surface.nodes_at(solid.nodes[:, :2])):
-            motion = self._motions[self._solid.nodes[:, node]]
-            found[..., anchor, :] += slopes[:, :, node, :, None, None] * motion[:, None, None]
+        count, points, _, ways = slopes.shape
+        found = np.empty((len(self._axes), points, ways, 3, len(surface.nodes), 6))
+        anchors, slopes = surface.nodes_at(solid.nodes[:, :2]), slopes.swapaxes(2, 3)
+        for anchor in range(len(surface.nodes)):
+            own = np.flatnonzero(anchors == anchor)
+            motions = self._motions[self._solid.nodes[:, own]].reshape(len(found), len(own), -1)
+            moved = slopes[..., own].reshape(count, -1, len(own)) @ motions
+            found[..., anchor, :] = moved.reshape(*found.shape[:4], 6)
         return found.reshape(*found.shape[:4], -1)
 
     def _centre_shear(self) -> np.ndarray:

@@ -11,8 +11,9 @@ from fem.model.body import Body, place_text
 from fem.model.geometry.integration_points import BarPoints
 from fem.model.geometry.meshing import to_region
 from fem.model.steel.sticking_out import needs_cover, sticks_out
-from meshes.mesh import ElementMesh, in_3d
+from meshes.mesh import ElementMesh, in_3d, once_per_mesh
 from meshes.midsurface import MidSurface, mid_surface, plane_rule
+from meshes.places import Region
 
 _SAMPLES = 12  # along an element: they measure how much of it a grid covers; by trial
 _ACROSS = 0.99  # the cosine from which an axis points out of a shell, as in `meshes.midsurface`
@@ -23,7 +24,7 @@ _EVEN = 0.02  # the most by which the cosine of a plane's or a cone's slope vari
 def shell_grid(key: str, grid: Grid, body: Body, owner: int, first_line: int) -> Iterator[BarPoints]:
     """Per direction. Each point is a line of its own, as long as the area that it stands for."""
     middle = mid_surface(body.mesh)
-    cover, centres, corners = _patches(body, grid)
+    cover, (centres, corners) = _cover(body.mesh, grid), _patches(body.mesh)
     if grid.corners:  # a wall or a rib that meets its plane gets none of it
         cover *= np.abs(middle.normal @ frame_of(grid)[1][2]) > 0.5
     if grid.part:
@@ -69,21 +70,49 @@ def shell_grid(key: str, grid: Grid, body: Body, owner: int, first_line: int) ->
         first_line += len(own)
 
 
-def _patches(body: Body, grid: Grid) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Of each point's patch: the share that the grid covers, its centre, and its element's corners."""
-    surface, found = body.mesh.surface, []
-    ticks = (np.indices((_SAMPLES, _SAMPLES)).reshape(2, -1).T + [0.45, 0.5]) / _SAMPLES
-    for solid, block in zip(body.mesh.blocks, surface.blocks, strict=False):
-        cell, points, nodes = block.cell, plane_rule(solid.cell)[0], surface.nodes[block.nodes]
+def _cover(mesh: ElementMesh, grid: Grid) -> np.ndarray:
+    """The share of each point's patch. Only the elements on the grid's edge need their samples."""
+    found = []
+    for block, (shapes, patches, low, high) in zip(mesh.surface.blocks, _samples(mesh), strict=True):
+        cover, is_cut = np.zeros((len(low), patches.shape[1])), np.ones(len(low), bool)
+        if not grid.corners:
+            region, slack = to_region(grid.at, 3), mesh.tolerance
+            is_cut = Region(region.low, np.full(3, np.inf)).contains(high, slack)
+            is_cut &= Region(np.full(3, -np.inf), region.high).contains(low, slack)
+            is_inside = region.contains(low, slack) & region.contains(high, slack)
+            cover[is_inside], is_cut[is_inside] = 1, False
+        cover[is_cut] = (
+            covers(grid, shapes @ mesh.nodes[block.nodes[is_cut]], mesh) @ patches / patches.sum(0)
+        )
+        found.append(cover.ravel())
+    return np.concatenate(found)
+
+
+@once_per_mesh
+def _samples(mesh: ElementMesh) -> list[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
+    """By block: the shape functions at its samples, their patches, and each element's box around them."""
+    ticks, found = (np.indices((_SAMPLES, _SAMPLES)).reshape(2, -1).T + [0.45, 0.5]) / _SAMPLES, []
+    for solid, block in zip(mesh.blocks, mesh.surface.blocks, strict=False):
+        cell, points = block.cell, plane_rule(solid.cell)[0]
         xi = 2 * ticks - 1 if cell.family == "quad" else ticks[ticks.sum(axis=1) < 1]
-        own = np.eye(len(points))[np.linalg.norm(xi[:, None] - points, axis=2).argmin(axis=1)]
-        cover = covers(grid, cell.shape(xi) @ nodes, body.mesh) @ own / own.sum(axis=0)
+        patches = np.eye(len(points))[np.linalg.norm(xi[:, None] - points, axis=2).argmin(axis=1)]
+        places = mesh.nodes[block.nodes].swapaxes(1, 2) @ cell.shape(xi).T
+        found.append((cell.shape(xi), patches, places.min(axis=2), places.max(axis=2)))
+    return found
+
+
+@once_per_mesh
+def _patches(mesh: ElementMesh) -> tuple[np.ndarray, np.ndarray]:
+    """The centre of each point's patch, and its element's corners."""
+    centres, corners = [], []
+    for solid, block in zip(mesh.blocks, mesh.surface.blocks, strict=False):
+        cell, points = block.cell, plane_rule(solid.cell)[0]
         middles = in_3d(np.sign(points) / 2 if cell.family == "quad" else points)
-        centres = solid.cell.shape(middles) @ body.mesh.nodes[solid.nodes]
-        corners = np.repeat(nodes[:, [0, 1, 2, cell.corners - 1]], len(points), axis=0)
-        found.append((cover.ravel(), centres.reshape(-1, 3), corners))
-    cover, centres, corners = map(np.concatenate, zip(*found, strict=True))
-    return cover, centres, corners
+        centres.append((solid.cell.shape(middles) @ mesh.nodes[solid.nodes]).reshape(-1, 3))
+        corners.append(
+            np.repeat(mesh.nodes[block.nodes[:, [0, 1, 2, cell.corners - 1]]], len(points), axis=0)
+        )
+    return np.concatenate(centres), np.concatenate(corners)
 
 
 def covers(grid: Grid, points: np.ndarray, mesh: ElementMesh) -> np.ndarray:
