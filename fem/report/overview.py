@@ -21,8 +21,9 @@ from fem.report.tables.required_bars import required_bars_table
 from fem.report.tables.required_steel import links_table, required_table
 from fem.report.tables.shear import limit_cells, shear_limits
 from fem.report.text import NOT_LOCALISED, SAFETY_FORMATS, TONES, TextTable, fixed, number
+from fem.results.crack_results import compression_matters
 from fem.results.data import ResultData
-from fem.results.extremes import compression_matters, extremes
+from fem.results.extremes import extremes
 from fem.results.summary import PhaseResult, has_failed
 
 if TYPE_CHECKING:

@@ -176,3 +176,8 @@ class CrackResults(BaseModel):
     """The analysis's own band width: its `max` in mm, where that is, and whether it has `localised`."""
     bars: dict[str, BarResult]
     """By bar or grid: its `design_width`, and the analysis's own strain, stress and widths."""
+
+
+def compression_matters(least: float, largest: float) -> bool:
+    """Whether the least steel stress belongs in a short list of results, beside the largest."""
+    return least < min(-largest / 2, 0)

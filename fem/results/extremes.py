@@ -11,11 +11,6 @@ from fem.results.fields import Fields
 LOCALISED = 2 / 3  # the share of its tensile strength that an open crack has lost; by judgement
 
 
-def compression_matters(least: float, largest: float) -> bool:
-    """Whether the least steel stress belongs in a short list of results, beside the largest."""
-    return least < min(-largest / 2, 0)
-
-
 def extremes(case: Case, geometry: Geometry, fields: Fields) -> CrackResults:
     """What a phase reports before the crack checks add to it."""
     widest = int(np.argmax(fields.crack_width))

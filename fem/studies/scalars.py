@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from fem.results.extremes import compression_matters
+from fem.results.crack_results import compression_matters
 
 # Curves and lists, whose length differs between variants, and what repeats other columns.
 _TOO_LONG = (

@@ -184,3 +184,15 @@ def test_the_verdict_and_the_results_outlive_a_fault_in_drawing(small_case, monk
     monkeypatch.setattr("fem.report.page.render_report", lambda result: b"report")
     assert fem_run("small.toml", "-o", "out", "--resume").exit_code == 0
     assert Path("out/report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("module", "unneeded"),
+    [
+        ("fem.cli.actions", ["scipy", "numba"]),  # so a mistake in a case is told at once
+        ("fem.api.run", ["matplotlib", "scipy.optimize", "scipy.ndimage", "ezdxf", "gmsh", "meshio", "loky"]),
+    ],
+)
+def test_slow_libraries_are_imported_only_when_needed(module, unneeded):
+    script = f"import sys, {module}; print([name for name in {unneeded} if name in sys.modules])"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
