@@ -10,11 +10,12 @@ import pytest
 
 import fem
 from fem.design.basis import design_basis
+from tests.fixtures.write import checksums
 from tests.notices import only
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 RESULTS = sorted(path.parent for path in FIXTURES.glob("format-*/*/result.npz"))
-CHECKPOINTS = sorted(path.parent for path in FIXTURES.glob("format-*/*/checkpoint.npz"))
+CHECKPOINTS = sorted(path.parent for path in FIXTURES.glob("format-*/*-step-*/checkpoint.npz"))
 MECHANICS = "completed", "factors", "steps", "monitors", "reactions", "sections", "frequencies", "peak"
 FIELDS = "displacement", "stress", "strain", "crack_strain", "cracking", "crushing", "bar_stress", "bar_slip"
 CLOSE = 1e-5  # of the largest value; the cases converge to 1e-7, and machines round differently
@@ -28,6 +29,8 @@ DEFAULTS = {  # of C30/37
         "beta_min": 0.6,
     },
 }
+DEFAULTS["format-3"] = DEFAULTS["format-2"]
+RELEASED = {"format-1", "format-2"}
 
 
 def label(folder):
@@ -45,6 +48,8 @@ def case_of(folder):
 
 def as_run(folder):
     """The case, with what its defaults came to if they have changed since."""
+    if folder.parent.name == "format-3":
+        return case_of(folder)
     if (case := case_of(folder)).analysis.second_order == "auto":
         case = case.model_copy(update={"analysis": case.analysis.model_copy(update={"second_order": False})})
     if folder.parent.name != "format-1":
@@ -92,6 +97,8 @@ def public_array(result, key):
                 "block_cells": [block.cell.name for block in mesh.blocks],
                 "block_parts": [block.part for block in mesh.blocks],
                 "group_names": list(mesh.groups),
+                "seams": mesh.seams,
+                **{f"axes_{key}": each for key, each in (mesh.axes._asdict() if mesh.axes else {}).items()},
                 **{f"block_{number}": block.nodes for number, block in enumerate(mesh.blocks)},
             }[name]
     return attrgetter(key)(result.geometry)
@@ -99,17 +106,19 @@ def public_array(result, key):
 
 def test_the_fixtures_are_found():
     for folders in RESULTS, CHECKPOINTS:
-        assert {folder.parent.name for folder in folders} == set(DEFAULTS)
+        assert {folder.parent.name for folder in folders} == RELEASED
 
 
 @pytest.mark.parametrize("folder", RESULTS + CHECKPOINTS, ids=label)
 def test_every_stored_array_is_reachable(folder):
     result = fem.load_results(folder)
-    with np.load(next(folder.glob("*.npz"))) as stored:
+    with np.load(max(folder.glob("*.npz"))) as stored:
         assert list(result.history) == json.loads(stored["record"].tobytes())["columns"]
         for key in stored:
-            if key != "record" and not key.startswith("state."):
+            if key != "record" and not key.startswith("state.") and "#" not in key:
                 np.testing.assert_array_equal(public_array(result, key), stored[key], err_msg=key)
+        if any("#" in key for key in stored):  # packed
+            assert checksums(result) == json.loads((folder / "checksums.json").read_bytes())
 
 
 @pytest.mark.parametrize("folder", RESULTS, ids=label)
@@ -124,7 +133,9 @@ def test_every_stored_figure_is_reachable_by_key_and_by_attribute(folder):
 
 @pytest.mark.parametrize("folder", RESULTS + CHECKPOINTS, ids=label)
 def test_the_stored_case_is_that_of_the_case_file(folder):
-    assert fem.load_results(folder).case.model_dump() == as_run(folder).model_dump()
+    stored, case = fem.load_results(folder).case, as_run(folder)
+    made = {"combinations"} if case.actions else set()
+    assert stored.model_dump(exclude=made) == case.model_dump(exclude=made)
 
 
 @pytest.mark.parametrize("folder", RESULTS, ids=label)
@@ -178,13 +189,26 @@ def test_a_checkpoint_resumes_to_the_result_of_an_unbroken_run(folder, tmp_path)
 
     resumed = fem.run(case, copy, resume=True, progress=lambda phase, done: steps.append(phase))
     # The default concrete of format 2 has changed since, so its phases run again.
-    kept = len(left.history["step"]) if folder.parent.name == "format-1" else 0
+    kept = len(left.history["step"]) if folder.parent.name != "format-2" else 0
     assert steps == resumed.history["phase"][kept:].tolist() + list(resumed.combinations)
     assert_same_mechanics(resumed, fem.run(as_run(folder)))
     if kept:
         assert_same_mechanics(resumed, fem.load_results(finished(folder)))
     used = {key: resumed.materials["concrete"][key].value for key in ("crack_model", "Gf", "Gc", "beta_min")}
     assert used == pytest.approx(DEFAULTS[folder.parent.name])
+
+
+@pytest.mark.usefixtures("no_report")
+def test_the_checkpoint_beside_a_result_resumes_with_nothing_left_to_solve(tmp_path):
+    folders = [each for each in RESULTS if (each / "checkpoint.npz").exists()]
+    assert {each.parent.name for each in folders} == RELEASED - {"format-1", "format-2"}
+    for folder in folders:
+        steps, copy = [], shutil.copytree(folder, tmp_path / label(folder))
+        resumed = fem.run(
+            case_of(folder), copy, resume=True, progress=lambda phase, _, to=steps: to.append(phase)
+        )
+        assert not set(steps) & set(resumed.phases)
+        assert checksums(resumed) == json.loads((folder / "checksums.json").read_bytes())
 
 
 @pytest.mark.usefixtures("no_report")
@@ -224,7 +248,8 @@ def test_a_resumed_mesh_study_keeps_the_crack_model_on_its_finer_mesh(tmp_path, 
 def test_a_stored_result_gains_the_design_basis_of_its_case(folder):
     bases = fem.load_results(folder).basis, design_basis(case_of(folder))
     found, expected = (each.model_dump(mode="json") for each in bases)
-    expected["is_design"] = False  # the analysis alone decided then
+    if folder.parent.name in ("format-1", "format-2"):
+        expected["is_design"] = False  # the analysis alone decided then
     assert found["concretes"] and dict(leaves(found)) == pytest.approx(dict(leaves(expected)))
 
 
