@@ -1,4 +1,4 @@
-# `make demo` and `make test` do all the set-up that they need. On Windows, use pip as the README shows.
+# `make demo` and `make test` do all the set-up that they need. On Windows, use pip as the tutorial shows.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin

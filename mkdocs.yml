@@ -65,10 +65,11 @@ plugins:
           options:
             heading_level: 3
             show_root_heading: true
+            show_root_full_path: false
             show_source: false
             show_bases: false
             show_if_no_docstring: true
             separate_signature: true
             show_signature_annotations: true
             members_order: source
-            filters: ["!^_"]
+            filters: ["!^_", "!^with_"]

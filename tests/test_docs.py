@@ -1,13 +1,13 @@
-"""The examples of each page, in order, in a folder that holds the starter cases.
+"""The examples of each page, in order, in an empty folder, as a user without a clone has.
 
 Python runs in full. A `fem-run` line runs up to the analysis, which proves its flags, file and parameters.
-TOML that starts with a comment naming a file is saved under that name; other TOML must use known keys.
+TOML that starts with `# NAME.toml` is saved under that name, and `# add to NAME.toml` is appended to that
+file. Other TOML must use known keys.
 """
 
 import inspect
 import re
 import shlex
-import shutil
 import tomllib
 from pathlib import Path
 
@@ -15,7 +15,6 @@ import pytest
 from typer.testing import CliRunner
 
 import fem
-from fem import examples
 from fem.cli import actions
 from fem.cli.command import app
 
@@ -24,7 +23,7 @@ PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def read(name):
-    return (ROOT / "docs" / name).read_text("utf-8")
+    return (ROOT / "docs" / "reference" / name).read_text("utf-8")
 
 
 def blocks(page):
@@ -32,8 +31,9 @@ def blocks(page):
 
 
 def check_toml(code):
-    if named := re.match(r"# (\S+\.toml)\n", code):
-        Path(named[1]).write_text(code, "utf-8")
+    if named := re.match(r"# (?:add to )?(\S+\.toml)\n", code):
+        with open(named[1], "a", encoding="utf-8") as file:
+            file.write(code)
         fem.Case.from_toml(named[1])
     try:
         fem.Case(**tomllib.loads(code))
@@ -44,8 +44,7 @@ def check_toml(code):
 
 
 def read_only(request, **flags):
-    file = request.file if request.file.exists() else "beam.toml"  # a page may say "case.toml"
-    fem.Case.from_toml(file, **actions._parameters(request.settings))
+    fem.Case.from_toml(request.file, **actions._parameters(request.settings))
     return actions.Ending(True)
 
 
@@ -59,8 +58,6 @@ def check_commands(code):
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(actions, "carry_out", read_only)
-    for name in examples.names():
-        shutil.copy(examples.path(name), tmp_path)
     namespace = {"__name__": "__main__"}
     for language, code in blocks(page):
         if language == "python":
@@ -78,12 +75,23 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_pages_are_found():
-    assert {"README.md", "api.md"} <= {page.name for page in PAGES} and blocks(ROOT / "README.md")
+    assert {"README.md", "tutorial.md", "bridge.md"} <= {page.name for page in PAGES if blocks(page)}
 
 
-def test_the_api_page_has_every_public_name():
-    listed = re.findall(r"(?:::: |`)fem\.(\w+)", read("api.md"))
-    assert sorted(set(fem.__all__) - set(listed)) == []
+@pytest.mark.slow
+def test_the_readme_quotes_the_verdict_of_its_case(tmp_path):
+    found = dict(blocks(ROOT / "README.md"))
+    (tmp_path / "first.toml").write_text(found["toml"], "utf-8")
+    verdict = fem.run(fem.Case.from_toml(tmp_path / "first.toml")).verdict
+    words, figure = re.match(r"Passes\. (.*) (\d\.\d+)\.", found["text"]).groups()
+    assert verdict.status == "pass" and words in verdict.reason
+    assert float(verdict.reason.split()[-1].rstrip(".")) == pytest.approx(float(figure), abs=0.02)
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"::: fem\.(\w+)", read("api.md") + read("api-codes.md"))
+    tables = re.findall(r"<!-- keys: (\w+) -->", read("case.md"))
+    assert sorted(set(fem.__all__) - {*listed, *tables}) == []
 
 
 @pytest.mark.parametrize("name", fem.codes.__all__)

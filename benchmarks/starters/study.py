@@ -1,4 +1,4 @@
-"""The starter cases beside their hand calculations, which stand in docs/starters/."""
+"""The starter cases beside calculations by the code's formulas, which stand in README.md."""
 
 from math import nan
 

@@ -32,7 +32,7 @@ class Result(ResultData):
         write_pictures(self, write_data(self, folder), report)
 
     def schedule(self) -> Schedule:
-        """The [bar schedule](drawings.md): its `marks` and its `mass_kg`."""
+        """The [bar schedule](design.md#schedule-and-drawings): its `marks` and its `mass_kg`."""
         return schedule_of(self)
 
     def write_schedule(self, path: str | os.PathLike[str]) -> None:

@@ -72,6 +72,27 @@ def assess_slab(
 ) -> SlabAssessment:
     """The load that a cantilever slab carries on its pads, in N, at up to three levels of approximation.
 
+    The levels are those of Ashraf and Hasan (2015). Design values take characteristic strengths and partial
+    factors. Mean values take mean strengths and no factors, but keep the codes' coefficients, which lie below
+    the mean of tests. Their v_min is multiplied by 1.5.
+
+    | Level | Mode | Method |
+    |---|---|---|
+    | I | shear | EC2 Eq. 6.2, with the whole load on a width of min(7 d + pad, 10 d + 0.65 (pad + d)) |
+    | I, II | punching | EC2 Eqs. 6.47 and 6.53, on the least perimeter, without dead load and β |
+    | I | flexure | Yield lines: an upper bound, 10% too high for a load on the free edge |
+    | II | shear, flexure | The linear shear over level I's width, and the root moment over 2 d + pad |
+    | III | shear | Model Code 2010 level I, near the root, over a width that spreads at 45° from the pads |
+    | III | shear, plateau | The same, over the stretch with at least 75% of the largest shear |
+    | III | punching | Where the load against `rotation` meets the critical shear crack criterion |
+    | III | flexure | The peak of a push, if bars have ruptured by then |
+    | III | analysis | The largest load of the analysis itself |
+
+    The plateau is read at the end of the most loaded phase that has not passed a peak, so end one near the
+    failure load. The last two rows have a design value only with a `safety` format. The Model Code's shear
+    holds for fck up to 70 MPa, fyk up to 600 MPa and aggregate of at least 10 mm; beyond that, the
+    assessment warns.
+
     Args:
         slab: The slab and its pads. This alone gives level I, the hand calculation.
         linear: The result of a linear analysis that recorded `slab.sections()`, for level II.

@@ -18,7 +18,7 @@ _Psi = Annotated[list[Annotated[Number, within(0, 1)]], Field(min_length=3, max_
 
 
 class Action(Table):
-    """What a load case is by EN 1990. The [combinations are made](actions.md) from these."""
+    """What a load case is by EN 1990. The [combinations are made](loads.md#actions) from these."""
 
     kind: Annotated[_Kind, AnyCase]
     """`"permanent"`, `"prestress"`, `"imposed"`, `"snow"`, `"wind"`, `"temperature"` or `"settlement"`."""
@@ -30,7 +30,7 @@ class Action(Table):
     group: Annotated[Name, Field(min_length=1)] | None = None
     """The cases of one group exclude each other. Default: `"wind"` for wind, and else none."""
     patterned: Flag | None = None
-    """`true` also puts a variable action on [some of the spans or bays](actions.md#patterns) alone. Default:
+    """`true` also puts a variable action on [some of the spans or bays](loads.md#patterns) alone. Default:
     true for an imposed load."""
 
     @property

@@ -150,8 +150,8 @@ class Case(Table):
     sections: list[Section] = []
     """`[[sections]]`: cuts whose forces are recorded (`Section`)."""
     section_checks: list[SectionCheck] = []
-    """`[[section_checks]]`: [code formulas for a section](section-formulas.md) (`SectionCheck`). A case may
-    hold these alone."""
+    """`[[section_checks]]`: [code formulas for a section](../theory/formulas.md#section-checks)
+    (`SectionCheck`). A case may hold these alone."""
     analysis: Analysis = Analysis()
     """`[analysis]`: second order and imperfections (`Analysis`)."""
     code: Code = Code()

@@ -77,7 +77,7 @@ class Pressure(Stations):
 
 
 class Bay(Table):
-    """A span or a bay that the program has found for a [pattern](actions.md#patterns). It is no input."""
+    """A span or a bay that the program has found for a [pattern](loads.md#patterns). It is no input."""
 
     number: int = 0
     """Its number in the names of load cases and combinations."""

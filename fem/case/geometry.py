@@ -159,7 +159,7 @@ class Part(Table):
     circle: Circle | None = None
     """A round outline: `{ centre = [0, 0], diameter = 600 }` (`Circle`). With `extrude` it is a cylinder."""
     shell: _Loop | None = None
-    """The corners of a flat [shell](shells.md) in 3D, or a `Circle`. Seen from its top, they run
+    """The corners of a flat [shell](models.md#shells) in 3D, or a `Circle`. Seen from its top, they run
     anticlockwise."""
     surface: Annotated[Literal["middle", "top", "bottom"], AnyCase] | None = None
     """Where the drawn surface lies in a shell's thickness: `"middle"`, `"top"` or `"bottom"`. Default: in the
@@ -167,7 +167,7 @@ class Part(Table):
     layers: Annotated[Count, within(2, 40)] | None = None
     """The number of integration points through a shell's thickness. Default: 10."""
     buckling_length: Size | None = None
-    """In plane stress, the effective length for [buckling out of the plane](code-checks.md#out-of-the-plane).
+    """In plane stress, the effective length for [buckling out of the plane](checks.md#bending).
     Default: from its supports and joints."""
     holes: list[_Loop] = []
     """A list of polygons and circles to cut out of `polygon`, `circle`, `shell` or a 2D `box`."""
@@ -181,7 +181,8 @@ class Part(Table):
     """A group of `mesh.file`. With a `thickness` it is a plane part, or a shell if the case is 3D. Default: a
     lone part takes all cells."""
     cast_at: Day = 0.0
-    """The day on which it is [cast](stages.md#ages). Its creep, shrinkage and strength follow its own age."""
+    """The day on which it is [cast](stages.md#stages). Its creep, shrinkage and strength follow its own
+    age."""
     repeat: Repeats | None = None
     """Copies a `box` or a `shell` at a regular spacing (`Repeat`). The grids and the shear links that name it
     as their `part` are copied with it."""

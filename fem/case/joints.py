@@ -17,7 +17,8 @@ class JointStrengths(NamedTuple):
 
 
 class Joint(Table):
-    """A [joint](joints.md) wherever two parts touch. Parts that have none between them are one piece."""
+    """A [joint](models.md#joints) wherever two parts touch. Parts that have none between them are one
+    piece."""
 
     name: Name = ""
     """Its name in the results. Default: `joint1`, `joint2` and so on."""

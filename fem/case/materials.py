@@ -107,9 +107,9 @@ class Concrete(Table):
     schedule. Default: 30, which the cover check leaves out."""
     crack_model: Annotated[Literal["nonlocal", "rotating", "fixed"], AnyCase] | None = None
     """`"nonlocal"` predicts tests best. `"rotating"` repeats DIANA's results, shows separate cracks, and has
-    [its own](theory.md#defaults) `Gf` and `Gc`. `"fixed"` is the nonlocal model with cracks that do not turn.
-    Default: `"nonlocal"`, but `"rotating"` with another `band`, without `tension_stiffening`, or if a bar has
-    bond-slip."""
+    [its own](../theory/concrete.md#defaults) `Gf` and `Gc`. `"fixed"` is the nonlocal model with cracks that
+    do not turn. Default: `"nonlocal"`, but `"rotating"` with another `band`, without `tension_stiffening`, or
+    if a bar has bond-slip."""
     tension: Annotated[Literal["hordijk", "exponential", "linear"], AnyCase] = "hordijk"
     """The softening curve in tension: `"hordijk"`, `"exponential"` or `"linear"`."""
     compression: Annotated[Literal["parabolic", "thorenfeldt", "elastic"], AnyCase] = "parabolic"
@@ -134,8 +134,8 @@ class Concrete(Table):
     """A creep coefficient for the whole analysis, in a case without ages. The modulus becomes
     E / (1 + creep)."""
     humidity: Annotated[float, measured_in("%"), within(20, 100, "%")] = 50.0
-    """The relative humidity of the air. This and the next four keys act with an [`age`](time.md), and in
-    long combinations."""
+    """The relative humidity of the air. This and the next four keys act with an [`age`](stages.md#time), and
+    in long combinations."""
     cement: Annotated[Literal["S", "N", "R"], AnyCase] = "N"
     """The cement's class: `"S"`, `"N"` or `"R"`, for slow, normal or rapid hardening."""
     drying_from: Age = 7.0

@@ -97,7 +97,8 @@ class MemberLinks(_Along):
 
 
 class Member(Table):
-    """A [beam or a column](members.md) on a line. It is joined to the members and parts that it meets."""
+    """A [beam or a column](models.md#members) on a line. It is joined to the members and parts that it
+    meets."""
 
     name: Name = ""
     """Its name in results and messages. Default: `member1`, `member2` and so on."""
@@ -127,10 +128,11 @@ class Member(Table):
     hinges: list[Annotated[Literal["start", "end"], AnyCase]] = []
     """The ends that carry no bending moment: `"start"`, `"end"` or both, in a list."""
     buckling_length: Size | None = None
-    """In 2D, the effective length for [buckling out of the plane](code-checks.md#out-of-the-plane). Default:
+    """In 2D, the effective length for [buckling out of the plane](checks.md#bending). Default:
     from its supports and joints."""
     cast_at: Day = 0.0
-    """The day on which it is [cast](stages.md#ages). Its creep, shrinkage and strength follow its own age."""
+    """The day on which it is [cast](stages.md#stages). Its creep, shrinkage and strength follow its own
+    age."""
     repeat: Repeats | None = None
     """Copies the member at a regular spacing (`Repeat`). A list of two gives rows and columns."""
 

@@ -39,11 +39,11 @@ class Analysis(Table):
 
     plane: Annotated[Literal["stress", "strain", "axisymmetric"], AnyCase] = "stress"
     """What a 2D model stands for: `"stress"` for a beam or a wall with free sides, `"strain"` for a slice of
-    a long structure, or `"axisymmetric"` for a [round one](plane-strain-and-axisymmetry.md) about the y
-    axis."""
+    a long structure, or `"axisymmetric"` for a [round one](models.md#plane-strain-and-axisymmetry) about the
+    y axis."""
     second_order: Annotated[bool | Literal["auto"], BeforeValidator(_flag_or_auto)] = "auto"
     """Finds equilibrium in the deflected shape: `true`, `false`, or `"auto"` for wherever a concrete
-    structure is slender. See [second order](second-order.md)."""
+    structure is slender. See [second order](verdict.md#second-order)."""
     imperfection: Annotated[Length, within(-1e4, 1e4, "mm")] | None = None
     """The largest offset of an initial shape like the first buckling mode, or 0 for none. A design tries both
     signs. In a phase, a positive one goes the way that the loads bend the structure. Default: by
@@ -53,7 +53,7 @@ class Analysis(Table):
     signs. Default: by EN 1992-1-1 5.2."""
     all_combinations: Flag = False
     """`true` analyses every combination that is made from `[actions]`, and not only
-    [those that can govern](combinations.md#which-combinations-run)."""
+    [those that can govern](loads.md#which-combinations-run)."""
 
     _assumed: Assumed | None = PrivateAttr(default=None)
 

@@ -82,8 +82,8 @@ class Phase(Table):
     """Load control: the total factor of each load case at the phase's end, as `{ G = 1, Q = 0.5 }`. A case
     left out keeps its factor."""
     age: Age | None = None
-    """The [day](time.md) on which the phase ends: the age of concrete that has no `cast_at`. The factors
-    change evenly over that time, so repeat the age to load at once. Default: no time passes."""
+    """The [day](stages.md#time) on which the phase ends: the age of concrete that has no `cast_at`. The
+    factors change evenly over that time, so repeat the age to load at once. Default: no time passes."""
     push: Name | None = None
     """Displacement control, in place of `factors`: the name of a load case. Its mean displacement, Σ F·u /
     Σ|F|, is raised and its factor is solved for."""
@@ -100,7 +100,7 @@ class Phase(Table):
     method: Annotated[Literal["bfgs", "newton"], AnyCase] = "bfgs"
     """The iteration method: `"bfgs"` or `"newton"`."""
     tolerance: Annotated[Number, Field(ge=1e-14, le=0.1)] = 1e-3
-    """The relative tolerance of the [convergence test](theory.md#equilibrium)."""
+    """The relative tolerance of the [convergence test](../theory/solution.md#equilibrium)."""
     modes: Annotated[Count, within(0, limits.MODES)] = 0
     """The number of natural frequencies to find at the phase's end."""
     crack_limit: _OwnCrackLimit | None = None
@@ -133,7 +133,7 @@ class Phase(Table):
 
 
 class Combination(Table):
-    """A [load combination](combinations.md) to check."""
+    """A [load combination](loads.md#combinations) to check."""
 
     name: Name = ""
     """Its name in results and messages. Default: `combination1`, `combination2` and so on."""
@@ -161,8 +161,8 @@ class Combination(Table):
     monitor: Name | None = None
     """The name of the monitor that `deflection_limit` applies to."""
     expression: _Expression | None = None
-    """No input. In a result's case, it marks one that was [made from the actions](actions.md): `"6.10"`,
-    `"6.10a"`, `"6.10b"`, `"EQU"`, `"characteristic"`, `"frequent"` or `"quasi-permanent"`."""
+    """No input. In a result's case, it marks one that was [made from the actions](loads.md#actions):
+    `"6.10"`, `"6.10a"`, `"6.10b"`, `"EQU"`, `"characteristic"`, `"frequent"` or `"quasi-permanent"`."""
 
     def _mistakes(self) -> Iterator[str]:
         if not any(self.factors.values()):
@@ -231,11 +231,11 @@ class Code(Table):
     annex: _AnnexName = "EN"
     """The national annex to EN 1990 and EN 1992-1-1: `"EN"` (the recommended values), `"NL"` or `"NO"`."""
     basis: Annotated[Literal["design", "assessment"], AnyCase] = "design"
-    """`"design"`: the code's [section checks and detailing rules](code-checks.md) join the verdict.
+    """`"design"`: the code's [section checks and detailing rules](checks.md) join the verdict.
     `"assessment"`: for an existing structure, the analysis decides, and those are shown beside it."""
     combinations: Annotated[Literal["6.10", "6.10ab"], AnyCase, BeforeValidator(_as_text)] = "6.10"
-    """The expressions of EN 1990 for the ultimate combinations that are [made from the actions](actions.md):
-    `"6.10"`, or `"6.10ab"` for both 6.10a and 6.10b."""
+    """The expressions of EN 1990 for the ultimate combinations that are [made from the
+    actions](loads.md#actions): `"6.10"`, or `"6.10ab"` for both 6.10a and 6.10b."""
     exposure: Annotated[_Exposure, AnyCase] | None = None
     """The exposure class: `"X0"`, `"XC1"`, `"XC2"`, `"XC3"`, `"XC4"`, `"XD1"`, `"XD2"`, `"XD3"`, `"XS1"`,
     `"XS2"` or `"XS3"`. It sets the least cover, and the crack width limit."""
@@ -245,7 +245,7 @@ class Code(Table):
     """The concrete's age when their loads come on."""
     crack_limit: _CrackLimit | None = None
     """The crack width limit. Each phase and service combination then gets a
-    [design crack width and a verdict](crack-widths.md). Default: from `exposure`."""
+    [design crack width and a verdict](service.md#crack-widths). Default: from `exposure`."""
     crack_method: Annotated[Literal["ec2", "ec2_2023", "mc2010"], AnyCase] = "ec2"
     """The formulas for that width and for the section checks' verdict: `"ec2"` (2004), `"ec2_2023"` or
     `"mc2010"`."""
@@ -253,7 +253,7 @@ class Code(Table):
     """The safety format of Model Code 2010 that gives each push a design resistance: `"partial"`, `"global"`
     or `"ecov"`. Ultimate combinations take `"partial"` unless it is given."""
     anchorage: Flag = True
-    """`false` leaves out the [anchorage check](anchorage.md)."""
+    """`false` leaves out the [anchorage check](checks.md#anchorage)."""
 
     def _mistakes(self) -> Iterator[str]:
         if self.design_life <= self.loading_age:

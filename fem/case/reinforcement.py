@@ -94,7 +94,7 @@ class Bar(Table):
     """`"perfect"`, `"mc2010"` for bond-slip by Model Code 2010, or a curve of your own (`BondTable`)."""
     anchored: list[Annotated[Literal["start", "end"], AnyCase]] = []
     """The ends that cannot slip: `"start"`, `"end"` or both, in a list. An end on a supported face is
-    anchored anyway. The [anchorage check](anchorage.md) takes them as fully anchored."""
+    anchored anyway. The [anchorage check](checks.md#anchorage) takes them as fully anchored."""
     ends: _Ends | None = None
     """For the anchorage check, the shape of ends that are not drawn: `"straight"`, `"bend"`, `"hook"`,
     `"loop"`, `"plate"` or `"link"`. Give one for both, or a table with `"start"` and `"end"`. Default: as
@@ -102,7 +102,7 @@ class Bar(Table):
     bond_conditions: Annotated[Literal["good", "poor"], AnyCase] | None = None
     """For the anchorage check: `"good"` or `"poor"`. Default: from the bar's place in the concrete."""
     sr_max: Spacing | None = None
-    """The crack spacing s_r,max behind the [crack widths](crack-widths.md). Default: derived."""
+    """The crack spacing s_r,max behind the [crack widths](service.md#crack-widths). Default: derived."""
 
     def _mistakes(self) -> Iterator[str]:
         yield from self._one_of("diameter", "area")
@@ -177,9 +177,9 @@ class Grid(Table):
     """Multiplies the steel: 2 for a net at each face of a 2D wall."""
     anchored: Flag = False
     """`true` if its edges inside the concrete have laps or anchorages that are not drawn. The
-    [anchorage check](anchorage.md) then takes them as fully anchored."""
+    [anchorage check](checks.md#anchorage) then takes them as fully anchored."""
     sr_max: Spacing | None = None
-    """The crack spacing s_r,max behind the [crack widths](crack-widths.md). Default: derived."""
+    """The crack spacing s_r,max behind the [crack widths](service.md#crack-widths). Default: derived."""
     repeat: Repeats | None = None
     """Copies the grid at a regular spacing (`Repeat`). A list of two gives rows and columns."""
 

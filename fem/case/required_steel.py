@@ -12,7 +12,8 @@ _DEEPEST = 0.4  # of the thickness: nets nearer the middle leave a lever arm und
 
 
 class RequiredSteel(Table):
-    """Asks for the [steel that shells, walls and members need](required-steel.md), from a linear analysis."""
+    """Asks for the [steel that shells, walls and members need](design.md#required-steel), from a linear
+    analysis."""
 
     material: Name
     """The name of a steel."""

@@ -44,7 +44,7 @@ class SectionCheck(Table):
     spacing: _Size | None = None
     """The distance between the bars' axes. Give this or `count`."""
     count: Annotated[Number, within(1, 1e4)] | None = None
-    """The number of bars, from which [their spacing](section-formulas.md#the-bars-spacing) follows."""
+    """The number of bars, from which [their spacing](../theory/formulas.md#the-bars-spacing) follows."""
     depth: _Size | None = None
     """The effective depth. Default: height − cover − diameter / 2."""
 

@@ -10,7 +10,8 @@ from fem.case.values import Diameter, Length, Name, Region, Table, within
 
 
 class ShearLinks(Table):
-    """Links or studs through the thickness of a [shell](shells.md#shear). Only shear checks count them."""
+    """Links or studs through the thickness of a [shell](checks.md#shear-and-torsion). Only shear checks count
+    them."""
 
     material: Name
     """The name of a steel."""

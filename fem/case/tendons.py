@@ -47,7 +47,8 @@ class Losses(NamedTuple):
 
 
 class Tendon(Table):
-    """A [prestressing tendon](prestress.md), or several on one line. It may lie anywhere inside the parts."""
+    """A [prestressing tendon](stages.md#prestress), or several on one line. It may lie anywhere inside the
+    parts."""
 
     name: Name = ""
     """Its name in results and messages. Default: `tendon1`, `tendon2` and so on."""
@@ -91,7 +92,7 @@ class Tendon(Table):
     """For bond: that of one strand if pre-tensioned, and else of the bundle. Default: 12.5, or 1.6
     √`area`."""
     sr_max: Annotated[Length, within(1, 1e5, "mm")] | None = None
-    """The crack spacing s_r,max behind the [crack widths](crack-widths.md). Default: derived."""
+    """The crack spacing s_r,max behind the [crack widths](service.md#crack-widths). Default: derived."""
     repeat: Repeats | None = None
     """Copies the tendon at a regular spacing (`Repeat`). A list of two gives rows and columns."""
 

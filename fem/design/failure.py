@@ -1,4 +1,18 @@
-"""The one rule for the mode of failure, and the dominant crack. docs/results.md states both."""
+"""The one rule for the mode of failure, and the dominant crack.
+
+The dominant crack is the widest at the peak. A wide one takes its place if that one opens as the load falls,
+as a shear crack does while the bending cracks close. The mode is the first of these that applies:
+
+- bending: main steel that has yielded or slips carries over half the force of all steel in that crack;
+- shear: links have yielded at that crack, and it is diagonal;
+- joint: a joint makes most of the movement after the peak;
+- buckling, in place of shear or of no mode: the load fell, with a large second-order effect;
+- none: the push has not passed its peak;
+- crushing: crushed concrete shortens by more than the rest cracks, and that crack is not diagonal;
+- shear: any other failure.
+
+A search for the capacity that shows no mode is judged by how it ended.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple

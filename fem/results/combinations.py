@@ -61,7 +61,7 @@ class CombinationResult(BaseModel):
 
 
 class Skipped(BaseModel):
-    """A made combination that [cannot govern](combinations.md#which-combinations-run), and so did not run."""
+    """A made combination that [cannot govern](loads.md#which-combinations-run), and so did not run."""
 
     limit_state: Literal["uls", "sls"]
     """As in the case."""

@@ -57,11 +57,11 @@ class ResultData:
     """For each load that is not imposed: its `index` in the case, its `area` and its resultant
     `force`."""
     required_steel: RequiredSteelResult | None = None
-    """The steel that a [linear analysis](required-steel.md) asks for, if the case has that table."""
+    """The steel that a [linear analysis](design.md#required-steel) asks for, if the case has that table."""
     design: DesignResult | None = None
     """The `rounds` and the `advice` of [`fem.reinforce`](design.md), if that made this result."""
     tendon_checks: dict[str, list[Check]] = field(default_factory=dict)
-    """By tendon: the [limits of its stress](prestress.md#checks), and of the concrete's as it is stressed."""
+    """By tendon: the [limits of its stress](stages.md#prestress), and of the concrete's as it is stressed."""
     version: str = version_of("concrete-fem")
     """That of the program that worked it out."""
     former_defaults: dict[str, dict] = field(default_factory=dict)

@@ -25,4 +25,4 @@ class DesignResult(BaseModel):
     advice: list[str] = []
     """The same in whole sentences."""
     mass_kg: float | None = None
-    """That of all steel in the [bar schedule](drawings.md)."""
+    """That of all steel in the [bar schedule](design.md#schedule-and-drawings)."""

@@ -186,15 +186,16 @@ class PhaseResult(CrackResults):
     factors: dict[str, float]
     """The factor of each load case."""
     age: float | None = None
-    """The day of the calendar. None in a case without [time](time.md)."""
+    """The day of the calendar. None in a case without [time](stages.md#time)."""
     wet: bool | None = None
     """True if the parts that it adds weighed on the structure while [wet](stages.md#wet-concrete)."""
     tendons: dict[str, TendonResult] = {}
-    """The forces in each [tendon](prestress.md)."""
+    """The forces in each [tendon](stages.md#prestress)."""
     joints: dict[str, JointResult] = {}
-    """The opening, the slip and the forces of each [joint](joints.md)."""
+    """The opening, the slip and the forces of each [joint](models.md#joints)."""
     members: dict[str, MemberForces] = {}
-    """The `min` and the `max` of `N`, `V`, `M`, `T`, `V_side` and `M_side` in each [member](members.md)."""
+    """The `min` and the `max` of `N`, `V`, `M`, `T`, `V_side` and `M_side` in each
+    [member](models.md#members)."""
     steps: int
     """The number of converged steps."""
     iterations: int
@@ -212,13 +213,13 @@ class PhaseResult(CrackResults):
     resistance: Resistance | None = None
     """For a push with a safety format: the `design` load factor."""
     anchorage: Anchorage | None = None
-    """The [anchorage](anchorage.md) of the bars: at the peak of a push, or else at the phase's end."""
+    """The [anchorage](checks.md#anchorage) of the bars: at the peak of a push, or else at the phase's end."""
     checks: list[Check] = []
-    """For a phase with a crack limit: its [stress limits and least steel](service.md#the-checks)."""
+    """For a phase with a crack limit: its [stress limits and least steel](service.md)."""
     shear: ShellShear | None = None
-    """For [shells](shells.md#shear) of concrete: the checks of one-way shear and punching."""
+    """For [shells](checks.md#shear-and-torsion) of concrete: the checks of one-way shear and punching."""
     second_order: SecondOrder | None = None
-    """The elastic `buckling_factor`, with [second order](second-order.md) or where it is missed."""
+    """The elastic `buckling_factor`, with [second order](verdict.md#second-order) or where it is missed."""
     frequencies: list[float] = []
     """The natural frequencies in Hz, if the phase asks for modes."""
 

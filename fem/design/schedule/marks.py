@@ -27,7 +27,8 @@ class Mark:
     diameter: float | None
     """In mm. None if the case gives none."""
     shape: str
-    """One of the [shapes](drawings.md#the-schedule)."""
+    """For a single bar "straight", "L", "U", "bent", "curved", "link" or "leg", with any "+ hook" or
+    "+ loop". Steel that is not drawn is "tendon", "by volume" or "not steel"."""
     dimensions: str
     """The outer dimensions, in mm."""
     count: int | None
@@ -43,7 +44,7 @@ class Mark:
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """The [bar schedule](drawings.md) of a case."""
+    """The [bar schedule](design.md#schedule-and-drawings) of a case."""
 
     marks: list[Mark]
     """Its rows."""

@@ -81,7 +81,7 @@ def _creep(ageing: Ageing, loaded: float, changed: float, day: float) -> float:
     """The coefficient for the shape at a change, in a check that has the effective modulus of a later day.
 
     Creep takes the forces towards those of a structure that was built at once. The true coefficient at the
-    change would underrate that. This one gives the share of the age-adjusted modulus: see docs/stages.md.
+    change would underrate that. This one gives the share of the age-adjusted modulus.
     """
     day = max(day, changed)
     early, whole = (ageing.creep_coefficient(min(loaded, each), each) for each in (changed, day))

@@ -56,7 +56,7 @@ class Plots:
         return draw_model(self._result.case, make_scene(self._skin, view, {}))
 
     def reinforcement(self, part: str | None = None, face: str | None = None) -> Figure:
-        """A [plan or an elevation](drawings.md) of the bars in a part or a member, by default the first.
+        """A plan or an elevation of the bars in a part or a member, by default the first.
 
         The `face` of a shell is "bottom", "top", "far", "near" or "links". Where a crowded face has a
         view for each direction, give its layer, such as "T2".

@@ -9,7 +9,7 @@ import pytest
 import fem
 from tests.notices import only
 
-PAGE = Path(__file__).parents[3] / "docs" / "own-material.md"
+PAGE = Path(__file__).parents[3] / "docs" / "reference" / "own-material.md"
 PUSH = {"name": "push", "push": "Q", "until": 12, "steps": 12}
 TIP = [{"case": "Q", "at": {"x": 1000}, "force": [0, -1000]}]
 

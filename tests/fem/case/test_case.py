@@ -205,10 +205,7 @@ def test_the_default_steps_suit_the_phase():
 
 
 def test_every_key_is_in_the_reference():
-    docs = Path(__file__).parents[3] / "docs"
-    pages = (docs / "case-reference.md").read_text("utf-8") + (docs / "section-formulas.md").read_text(
-        "utf-8"
-    )
+    pages = (Path(__file__).parents[3] / "docs" / "reference" / "case.md").read_text("utf-8")
     schema = fem.Case.model_json_schema()
     keys = {key for table in [schema, *schema["$defs"].values()] for key in table["properties"]}
     assert [key for key in keys if not any(mark + key in pages for mark in ("`", "`[", "`[["))] == []

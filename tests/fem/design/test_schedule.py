@@ -61,7 +61,6 @@ def rows(result):
 
 
 def mass_in(path):
-    """As docs/drawings.md says."""
     mass = 0.0
     for bar in ezdxf.readfile(path).modelspace():
         if bar.dxf.layer.startswith("BARS-"):

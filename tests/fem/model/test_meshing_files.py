@@ -246,13 +246,13 @@ def test_a_script_with_a_macro_can_be_read_again(tmp_path):
 
 
 def test_the_examples_in_the_manual(tmp_path):
-    page = (Path(__file__).parents[3] / "docs/meshing.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/meshes.md").read_text(encoding="utf-8")
     (tmp_path / "wall.geo").write_text(page.split("```geo")[1].split("```")[0])
     material = '[materials.concrete]\ntype = "concrete"\ngrade = "C30/37"\n'
     meshes = []
     for block in page.split("```toml")[1:]:
         text = block.split("```")[0]
-        if "[[parts]]" in text and "[mesh]" in text and ".step" not in text:
+        if "[[parts]]" in text and "[mesh]" in text:
             (tmp_path / "case.toml").write_text(material + text)
             meshes.append(build_mesh(Case.from_toml(tmp_path / "case.toml")))
     sizes = [3000 * 2500 - 900 * 1200, 1500 * (2000 * 285 + 300 * 450), 3000 * 2500 - np.pi * 400**2]
