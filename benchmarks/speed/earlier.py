@@ -1,23 +1,30 @@
-"""Pushes in 3D, by this code and by an earlier commit of it. Each has its own default concrete."""
+"""The same inputs by this code and by an earlier commit of it. Each has its own defaults and checks."""
 
 import json
 import os
 import subprocess
 import sys
 import tarfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from io import BytesIO
+from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import perf_counter
+
+import numpy as np
 
 import fem
 from benchmarks.bridge_deck.model import DECKS, MESHES, failure_case
-from benchmarks.laboratory.family import spread
+from benchmarks.laboratory.family import Family, spread
 from benchmarks.laboratory.punching import PUNCHING
+from benchmarks.laboratory.shear import DEEP, SLENDER
+from benchmarks.shells.floor import floor_case
 from benchmarks.study import Row
 
 _ROOT = Path(fem.__file__).parents[1]
-_TARGET = 4.0
+_PUSHES, _DECK, _FLOOR, _STARTERS = 4.0, 3.0, 3.0, 2.5  # the targets, as times faster
+_SPECIMENS = 3  # of each family
 # The first case only loads the kernels.
 _TIMER = """
 import json, sys, time
@@ -26,31 +33,63 @@ import fem
 for keys in json.load(sys.stdin):
     case, start = fem.Case.model_validate(keys), time.perf_counter()
     result = fem.run(case)
-    peak = list(result.phases.values())[-1].peak.factor
-    print(json.dumps([time.perf_counter() - start, result.effort.iterations, peak]))
+    print(json.dumps([time.perf_counter() - start, result.effort.iterations]))
 """
 
 
-def against(commit: str, data: Path | None, coarse: bool) -> Iterator[Row]:
-    """`data` is the folder of the laboratory tables. Without it, only the deck is run."""
-    tests = PUNCHING.read(data / PUNCHING.table)[0] if data else []
-    slabs = spread([test for test in tests if test.development], PUNCHING.quick)
-    cases = {test.name: test.model(1, {}) for test in slabs}
-    cases["DR2-A"] = failure_case(DECKS["DR2-A"], MESHES["test" if coarse else "coarse"])
-    ordered = [failure_case(DECKS["DR2-A"], MESHES["test"]), *cases.values()]
+def against(commit: str, parts: list[str], data: Path | None) -> Iterator[Row]:
+    """`data` is the folder of the laboratory tables. Without it, the only push is the deck."""
     archive = subprocess.run(["git", "archive", commit], cwd=_ROOT, capture_output=True)
     if archive.returncode:
         raise SystemExit(f"against={commit}: git does not find that commit. Run this in a full clone.")
     with TemporaryDirectory() as folder, tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-        now, then = _timed(_ROOT, ordered), _timed(Path(folder), ordered)
-    for name, new, old in zip(cases, now, then, strict=True):
-        for label, value, reference in zip(("seconds", "iterations", "peak, kN"), new, old, strict=True):
-            yield Row(f"{name}: {label}", value, reference)
-    if slabs:
-        ratio = sum(run[0] for run in then[:-1]) / sum(run[0] for run in now[:-1])
-        yield Row("The slabs together: times faster", ratio, limits=(_TARGET, float("inf")))
-    yield Row("DR2-A: times faster", then[-1][0] / now[-1][0], limits=(_TARGET, float("inf")))
+        for name in parts or PARTS:
+            yield from PARTS[name](Path(folder), data)
+
+
+def _pushes(earlier: Path, data: Path | None) -> Iterator[Row]:
+    families = {"Slender beams": SLENDER, "Deep beams": DEEP, "Slabs that punch": PUNCHING}
+    for label, family in families.items() if data else ():
+        yield from _compared(label, earlier, _specimens(family, data or Path()), _PUSHES)
+    warm, deck = (failure_case(DECKS["DR2-A"], MESHES[each]) for each in ("test", "coarse"))
+    yield from _compared("DR2-A", earlier, [warm, deck], _DECK)
+
+
+def _floors(earlier: Path, _: Path | None) -> Iterator[Row]:
+    yield from _compared("Floor of 4 by 4 bays", earlier, [floor_case(1), floor_case(4)], _FLOOR)
+
+
+def _starters(earlier: Path, _: Path | None) -> Iterator[Row]:
+    """The whole command with its report, on the earlier commit's case files."""
+    files = sorted((earlier / "fem" / "examples").glob("*.toml"))
+    for root in _ROOT, earlier:  # between them, these compile every kernel
+        for name in "cantilever", "corbel", "long-term-slab", "tank", "pile-cap", "flat-slab":
+            _command(root, files[0].with_stem(name))
+    for file in files:
+        now, then = _command(_ROOT, file), _command(earlier, file)
+        yield Row(f"{file.stem}: seconds", now, then)
+        yield Row(f"{file.stem}: times faster", then / now, limits=(_STARTERS, inf))
+
+
+PARTS: dict[str, Callable[[Path, Path | None], Iterator[Row]]] = {
+    "pushes": _pushes,
+    "floors": _floors,
+    "starters": _starters,
+}
+
+
+def _specimens(family: Family, data: Path) -> list[fem.Case]:
+    tests = [test for test in family.read(data / family.table)[0] if test.development]
+    chosen = spread(tests, _SPECIMENS)
+    return [chosen[0].model(2, {}), *(test.model(1, {}) for test in chosen)]
+
+
+def _compared(label: str, earlier: Path, cases: list[fem.Case], target: float) -> Iterator[Row]:
+    now, then = _timed(_ROOT, cases), _timed(earlier, cases)
+    yield Row(f"{label}: seconds", now[0], then[0])
+    yield Row(f"{label}: iterations", now[1], then[1])
+    yield Row(f"{label}: times faster", then[0] / now[0], limits=(target, inf))
 
 
 def _given(case: fem.Case) -> dict:
@@ -61,14 +100,22 @@ def _given(case: fem.Case) -> dict:
     return keys
 
 
-def _timed(root: Path, cases: list[fem.Case]) -> list[list[float]]:
-    done = subprocess.run(
-        [sys.executable, "-c", _TIMER],
-        input=json.dumps(list(map(_given, cases))),
-        cwd=root,
-        env=os.environ | {"PYTHONPATH": str(root)},
-        stdout=subprocess.PIPE,
-        text=True,
-        check=True,
-    )
-    return [json.loads(line) for line in done.stdout.splitlines()[1:]]
+def _timed(root: Path, cases: list[fem.Case]) -> np.ndarray:
+    """The seconds and the iterations of all but the first."""
+    printed = _python(root, "-c", _TIMER, given=json.dumps(list(map(_given, cases))))
+    return np.sum([json.loads(line) for line in printed.splitlines()[1:]], axis=0)
+
+
+def _command(root: Path, file: Path) -> float:
+    with TemporaryDirectory() as folder:
+        start = perf_counter()
+        _python(root, "-m", "fem", str(file), "-q", "-o", folder)
+        return perf_counter() - start
+
+
+def _python(root: Path, *arguments: str, given: str = "") -> str:
+    environment = os.environ | {"PYTHONPATH": str(root)}
+    command = [sys.executable, *arguments]
+    return subprocess.run(
+        command, input=given, cwd=root, env=environment, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout

@@ -7,7 +7,7 @@ from math import inf, sqrt
 from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks.speed.earlier import against
+from benchmarks.speed.earlier import PARTS, against
 from benchmarks.speed.floor import measure_floor
 from benchmarks.speed.linear_solvers import solver_rows, without_metis
 from benchmarks.speed.ours import Timed, load, peak_gigabytes, timed
@@ -27,10 +27,9 @@ _SAME_ANSWER = 0.01  # rounding decides which of two competing cracks opens firs
 
 def run(options: Options) -> list[Row]:
     words = dict(argument.partition("=")[::2] for argument in options.arguments)
-    if words.get("against") and set(words) <= {"against", "data"}:
-        return list(
-            against(words["against"], Path(words["data"]) if "data" in words else None, options.coarse)
-        )
+    if words.get("against") and set(words) <= {"against", "data", *PARTS}:
+        data = Path(words["data"]) if "data" in words else None
+        return list(against(words["against"], [each for each in words if each in PARTS], data))
     names, settings = _parse(options.arguments)
     sizes = dict(_COARSE_SIZES if options.coarse else _SIZES)
     sizes["balcony"] = settings.get("size", sizes["balcony"])
