@@ -25,13 +25,13 @@ def graded(size: float = 10) -> fem.Case:
 
 def whole(case: fem.Case) -> fem.Case:
     """Both halves, without the plane of symmetry."""
-    tables = case.model_dump(mode="json")
+    tables = case.model_dump(mode="json", exclude_unset=True)
     for part in tables["parts"]:
         part["box"][0][1] = -part["box"][1][1]
     for load in tables["loads"]:
-        if load["at"]:
+        if load.get("at"):
             load["at"]["y"][0] = -load["at"]["y"][1]
-        if load["force"]:
+        if load.get("force"):
             load["force"] = [2 * component for component in load["force"]]
     main, side, cross = tables["bars"]
     main["repeat"]["count"] *= 2

@@ -1,121 +1,122 @@
 """The same inputs by this code and by an earlier commit of it. Each has its own defaults and checks."""
 
-import json
-import os
-import subprocess
-import sys
-import tarfile
 from collections.abc import Callable, Iterator
-from io import BytesIO
+from dataclasses import dataclass
 from math import inf
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from time import perf_counter
-
-import numpy as np
 
 import fem
-from benchmarks.bridge_deck.model import DECKS, MESHES, failure_case
-from benchmarks.laboratory.family import Family, spread
+from benchmarks.balcony.cases import half, whole
+from benchmarks.bridge_deck.model import DR2A, MESHES, failure_case
+from benchmarks.bridge_deck.shells import SHELL_MESHES, pushed_shells
+from benchmarks.laboratory.family import spread
 from benchmarks.laboratory.punching import PUNCHING
 from benchmarks.laboratory.shear import DEEP, SLENDER
+from benchmarks.shells.deck import STEPS, UNTIL
 from benchmarks.shells.floor import floor_case
+from benchmarks.speed.floor import factorisation_seconds
+from benchmarks.speed.versions import Analysed, Version
 from benchmarks.study import Row
 
-_ROOT = Path(fem.__file__).parents[1]
-_PUSHES, _DECK, _FLOOR, _STARTERS = 4.0, 3.0, 3.0, 2.5  # the targets, as times faster
+_PUSHES, _DECK, _FLOOR, _STARTERS, _CORES = 4.0, 3.0, 3.0, 2.5, 1.6  # the targets, as times faster
 _SPECIMENS = 3  # of each family
-# The first case only loads the kernels.
-_TIMER = """
-import json, sys, time
-import fem
-
-for keys in json.load(sys.stdin):
-    case, start = fem.Case.model_validate(keys), time.perf_counter()
-    result = fem.run(case)
-    print(json.dumps([time.perf_counter() - start, result.effort.iterations]))
-"""
+_FAMILIES = {"Slender beams, in 2D": SLENDER, "Deep beams, in 2D": DEEP, "Punching, in solids": PUNCHING}
+_ULTIMATE = {"continuous-beam": "2D", "pile-cap": "solids", "flat-slab": "shells"}
+_SMALL = 200.0  # a size of the balcony's elements that takes little time
 
 
-def against(commit: str, parts: list[str], data: Path | None) -> Iterator[Row]:
-    """`data` is the folder of the laboratory tables. Without it, the only push is the deck."""
-    archive = subprocess.run(["git", "archive", commit], cwd=_ROOT, capture_output=True)
-    if archive.returncode:
-        raise SystemExit(f"against={commit}: git does not find that commit. Run this in a full clone.")
-    with TemporaryDirectory() as folder, tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-        for name in parts or PARTS:
-            yield from PARTS[name](Path(folder), data)
+@dataclass(frozen=True)
+class Comparison:
+    """In each row, the reference is the earlier commit's figure."""
+
+    earlier: Version
+    data: Path | None  # the folder of the laboratory's tables
+    coarse: bool  # small models, which only show that it runs
+    now: Version = Version()
+
+    def pushes(self) -> Iterator[Row]:
+        for label, family in _FAMILIES.items() if self.data else ():
+            tests = family.read((self.data or Path()) / family.table)[0]
+            chosen = spread([each for each in tests if each.development], 1 if self.coarse else _SPECIMENS)
+            cases = [each.model(2 if self.coarse else 1, {}) for each in chosen]
+            yield from self._pushed(label, cases, _PUSHES)
+        shells = pushed_shells(DR2A, SHELL_MESHES["test" if self.coarse else "usual"], UNTIL, STEPS)
+        yield from self._pushed("DR2-A, in shells", [shells], _PUSHES)
+        solids = failure_case(DR2A, MESHES["test" if self.coarse else "coarse"])
+        yield from self._pushed("DR2-A, in solids", [solids], _DECK)
+
+    def combinations(self) -> Iterator[Row]:
+        """The ultimate ones of some starters, without their phases and service combinations."""
+        for name, kind in {"corbel": "2D"}.items() if self.coarse else _ULTIMATE.items():
+            case = fem.Case.from_toml(self._starters / f"{name}.toml")
+            ultimate = [each for each in case.combinations if each.limit_state == "uls"]
+            case = case.model_copy(update={"phases": [], "combinations": ultimate})
+            yield from self._pushed(f"{name}, ultimate, in {kind}", [case], _PUSHES)
+
+    def starters(self) -> Iterator[Row]:
+        """The earlier commit's own files. The balcony is the demo."""
+        for file in sorted(self._starters.glob("section.toml" if self.coarse else "*.toml")):
+            now, then = self.now.command(file), self.earlier.command(file)
+            yield from _faster(file.stem, now.seconds, then.seconds, _STARTERS)
+            limits = (0, 8) if file.stem == "balcony" else None
+            yield Row(f"{file.stem}: results, MB", now.megabytes, then.megabytes, limits=limits)
+
+    def floors(self) -> Iterator[Row]:
+        """The larger one is run by this code alone."""
+        bays, size = (1, 1800) if self.coarse else (4, 600)
+        first, label = floor_case(1, 1800), f"Floor of {bays} by {bays} bays"
+        now, then = self._both(first, [floor_case(bays, size)])
+        yield from _faster(label, now.seconds, then.seconds, _FLOOR)
+        yield Row(f"{label}: iterations", now.iterations, then.iterations)
+        large = self.now.analyse(first, [floor_case(3 * bays, size)])
+        label = f"Floor of {3 * bays} by {3 * bays} bays"
+        yield Row(f"{label}: seconds", large.seconds)
+        yield Row(f"{label}: peak memory, GB", large.gigabytes)
+        yield Row(f"{label}: times as long", large.seconds / now.seconds, limits=(0, 15))
+
+    def fine(self) -> Iterator[Row]:
+        case, label = half(size := _SMALL if self.coarse else 25), f"Balcony at {size:g} mm"
+        (now, then), floor = self._both(half(_SMALL), [case]), factorisation_seconds(case)
+        yield Row(f"{label}: seconds", now.seconds, then.seconds)
+        yield Row(f"{label}: one factorisation, seconds", floor)
+        yield Row(f"{label}: in factorisations", now.seconds / floor, then.seconds / floor, limits=(0, 12))
+        yield Row(f"{label}: peak memory, GB", now.gigabytes, then.gigabytes)
+
+    def memory(self) -> Iterator[Row]:
+        case, label = whole(half(size := _SMALL if self.coarse else 20)), f"Whole balcony at {size:g} mm"
+        now, then = self._both(half(_SMALL), [case])
+        yield Row(f"{label}: seconds", now.seconds, then.seconds)
+        yield Row(f"{label}: peak memory, GB", now.gigabytes, then.gigabytes, limits=(0, 5))
+
+    def cores(self) -> Iterator[Row]:
+        case = half(_SMALL if self.coarse else 50)
+        one, two = (self._both(half(_SMALL), [case], NUMBA_NUM_THREADS=threads) for threads in "12")
+        yield Row("Balcony on one core: seconds", one[0].seconds, one[1].seconds)
+        yield Row("Balcony on two cores: seconds", two[0].seconds, two[1].seconds)
+        now, then = (a.seconds / b.seconds for a, b in zip(one, two, strict=True))
+        yield Row("Two cores: times one", now, then, limits=(_CORES, inf))
+
+    @property
+    def _starters(self) -> Path:
+        return self.earlier.root / "fem" / "examples"
+
+    def _both(self, first: fem.Case, cases: list[fem.Case], **environment: str) -> list[Analysed]:
+        return [each.analyse(first, cases, **environment) for each in (self.now, self.earlier)]
+
+    def _pushed(self, label: str, cases: list[fem.Case], target: float) -> Iterator[Row]:
+        now, then = self._both(floor_case(1, 1800) if "shells" in label else half(_SMALL), cases)
+        yield from _faster(label, now.seconds, then.seconds, target)
+        yield Row(f"{label}: iterations", now.iterations, then.iterations, limits=(0, then.iterations / 4))
+        if then.peaks:
+            yield Row(f"{label}: peak loads", now.peaks, then.peaks)
 
 
-def _pushes(earlier: Path, data: Path | None) -> Iterator[Row]:
-    families = {"Slender beams": SLENDER, "Deep beams": DEEP, "Slabs that punch": PUNCHING}
-    for label, family in families.items() if data else ():
-        yield from _compared(label, earlier, _specimens(family, data or Path()), _PUSHES)
-    warm, deck = (failure_case(DECKS["DR2-A"], MESHES[each]) for each in ("test", "coarse"))
-    yield from _compared("DR2-A", earlier, [warm, deck], _DECK)
-
-
-def _floors(earlier: Path, _: Path | None) -> Iterator[Row]:
-    yield from _compared("Floor of 4 by 4 bays", earlier, [floor_case(1), floor_case(4)], _FLOOR)
-
-
-def _starters(earlier: Path, _: Path | None) -> Iterator[Row]:
-    """The whole command with its report, on the earlier commit's case files."""
-    files = sorted((earlier / "fem" / "examples").glob("*.toml"))
-    for root in _ROOT, earlier:  # between them, these compile every kernel
-        for name in "cantilever", "corbel", "long-term-slab", "tank", "pile-cap", "flat-slab":
-            _command(root, files[0].with_stem(name))
-    for file in files:
-        now, then = _command(_ROOT, file), _command(earlier, file)
-        yield Row(f"{file.stem}: seconds", now, then)
-        yield Row(f"{file.stem}: times faster", then / now, limits=(_STARTERS, inf))
-
-
-PARTS: dict[str, Callable[[Path, Path | None], Iterator[Row]]] = {
-    "pushes": _pushes,
-    "floors": _floors,
-    "starters": _starters,
+PARTS: dict[str, Callable[[Comparison], Iterator[Row]]] = {
+    name: getattr(Comparison, name)
+    for name in ("pushes", "combinations", "starters", "floors", "fine", "cores", "memory")
 }
 
 
-def _specimens(family: Family, data: Path) -> list[fem.Case]:
-    tests = [test for test in family.read(data / family.table)[0] if test.development]
-    chosen = spread(tests, _SPECIMENS)
-    return [chosen[0].model(2, {}), *(test.model(1, {}) for test in chosen)]
-
-
-def _compared(label: str, earlier: Path, cases: list[fem.Case], target: float) -> Iterator[Row]:
-    now, then = _timed(_ROOT, cases), _timed(earlier, cases)
-    yield Row(f"{label}: seconds", now[0], then[0])
-    yield Row(f"{label}: iterations", now[1], then[1])
-    yield Row(f"{label}: times faster", then[0] / now[0], limits=(target, inf))
-
-
-def _given(case: fem.Case) -> dict:
-    """Only the keys that were set, since the earlier code lacks the newer ones."""
-    keys = case.model_dump(mode="json", exclude_unset=True)
-    for name, table in case.materials.items():
-        keys["materials"][name]["type"] = table.type
-    return keys
-
-
-def _timed(root: Path, cases: list[fem.Case]) -> np.ndarray:
-    """The seconds and the iterations of all but the first."""
-    printed = _python(root, "-c", _TIMER, given=json.dumps(list(map(_given, cases))))
-    return np.sum([json.loads(line) for line in printed.splitlines()[1:]], axis=0)
-
-
-def _command(root: Path, file: Path) -> float:
-    with TemporaryDirectory() as folder:
-        start = perf_counter()
-        _python(root, "-m", "fem", str(file), "-q", "-o", folder)
-        return perf_counter() - start
-
-
-def _python(root: Path, *arguments: str, given: str = "") -> str:
-    environment = os.environ | {"PYTHONPATH": str(root)}
-    command = [sys.executable, *arguments]
-    return subprocess.run(
-        command, input=given, cwd=root, env=environment, stdout=subprocess.PIPE, text=True, check=True
-    ).stdout
+def _faster(label: str, now: float, then: float, target: float) -> Iterator[Row]:
+    yield Row(f"{label}: seconds", now, then)
+    yield Row(f"{label}: times faster", then / now, limits=(target, inf))

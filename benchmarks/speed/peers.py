@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+from collections.abc import Iterator
 from importlib.util import find_spec
 from math import inf, nan
 from pathlib import Path
@@ -34,33 +35,42 @@ class Outcome(NamedTuple):
     readings: np.ndarray
 
 
-def compare(name: str, case: Case, limit: float | None) -> list[Row]:
+def compare(name: str, case: Case, limit: float | None) -> Iterator[Row]:
+    """Each peer runs once, and is set against both of our concretes."""
     if missing := sorted({package for package in PEERS.values() if find_spec(package) is None}):
         raise SystemExit(f"The peers need {' and '.join(missing)}: pip install '.[peers]'.")
-    problem, ours = export(case), timed(case)
-    own = _own_outcome(problem, ours)
-    rows = [
-        Row(f"{name}: unknowns", problem.nodes.size),
-        Row(f"{name}: ours, seconds", ours.seconds),
-        Row(f"{name}: ours, steps converged", len(own.times) - 1),
-        Row(f"{name}: ours, {_quantity(problem)}", own.readings.max()),
-    ]
-    elastic = problem.uncracked()
+    problem, ours = export(case), {}
+    yield Row(f"{name}: unknowns", problem.nodes.size)
+    for concrete, each in ("rotating", case), ("default", with_default_concrete(case)):
+        own = ours[concrete] = _own_outcome(problem, timed(each))
+        yield Row(f"{name}: ours, {concrete}, seconds", own.seconds)
+        yield Row(f"{name}: ours, {concrete}, steps converged", len(own.times) - 1)
+        yield Row(f"{name}: ours, {concrete}, {_quantity(problem)}", own.readings.max())
+    elastic, slower = problem.uncracked(), max(each.seconds for each in ours.values())
     for peer in PEERS:
         label, small = f"{name}: {peer}", run_peer(peer, elastic, _ELASTIC_LIMIT)
         reading = small.readings[-1] if small.ending == "finished" else nan
-        match = Row(f"{label}, elastic answer", reading, elastic.elastic_reading(1), _ELASTIC_TOLERANCE)
-        rows.append(match)
+        yield (
+            match := Row(f"{label}, elastic answer", reading, elastic.elastic_reading(1), _ELASTIC_TOLERANCE)
+        )
         if match.passed:
-            outcome = run_peer(peer, problem, limit or max(_LIMIT * ours.seconds, _LEAST_LIMIT))
-            rows += outcome_rows(label, problem, outcome, own)
-    return rows
+            outcome = run_peer(peer, problem, limit or max(_LIMIT * slower, _LEAST_LIMIT))
+            yield from outcome_rows(label, problem, outcome, ours)
 
 
-def outcome_rows(label: str, problem: Problem, outcome: Outcome, own: Outcome) -> list[Row]:
+def with_default_concrete(case: Case) -> Case:
+    """With the same strengths, but without the crack model and the band that the peers are given."""
+    tables = case.model_dump(mode="json", exclude_unset=True)
+    for material in tables["materials"].values():
+        for key in "crack_model", "band":
+            material.pop(key, None)
+    return Case(**tables)
+
+
+def outcome_rows(label: str, problem: Problem, outcome: Outcome, ours: dict[str, Outcome]) -> list[Row]:
     """A peer that failed has no ratio, and a lower bound under the target decides nothing."""
     target = IMPLEX_TARGET if "IMPL-EX" in label else TARGET
-    reached, ratio = outcome.times[-1], outcome.seconds / own.seconds
+    reached, own = outcome.times[-1], ours["rotating"]
     rows = [
         Row(f"{label}, seconds ({outcome.ending})", outcome.seconds),
         Row(f"{label}, steps done of {problem.times[-1]}", reached),
@@ -72,14 +82,12 @@ def outcome_rows(label: str, problem: Problem, outcome: Outcome, own: Outcome) -
         rows.append(
             Row(f"{label}, {'load' if problem.is_push else 'deflection'} then", outcome.readings[-1], last)
         )
-    if outcome.ending == "finished":
-        rows.append(Row(f"{label}, time over ours", ratio, limits=(target, inf)))
-    elif outcome.ending == "out of time":
-        rows.append(
-            Row(
-                f"{label}, time over ours, at least", ratio, limits=(target, inf) if ratio >= target else None
-            )
-        )
+    for concrete, each in ours.items():
+        ratio, title = outcome.seconds / each.seconds, f"{label}, time over ours, {concrete}"
+        if outcome.ending == "finished":
+            rows.append(Row(title, ratio, limits=(target, inf)))
+        elif outcome.ending == "out of time":
+            rows.append(Row(f"{title}, at least", ratio, limits=(target, inf) if ratio >= target else None))
     return rows
 
 

@@ -1,18 +1,19 @@
 """Speed, as ratios within one run. The arguments choose the parts; see the README."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from math import inf, sqrt
 from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks.speed.earlier import PARTS, against
+from benchmarks.speed.earlier import PARTS, Comparison
 from benchmarks.speed.floor import measure_floor
 from benchmarks.speed.linear_solvers import solver_rows, without_metis
 from benchmarks.speed.ours import Timed, load, peak_gigabytes, timed
 from benchmarks.speed.peers import compare
 from benchmarks.speed.process import process_rows
+from benchmarks.speed.versions import Version
 from benchmarks.study import Options, Row
 from fem.model.core.threads import thread_count
 from solvers.linear import ITERATIVE
@@ -26,21 +27,34 @@ _SAME_ANSWER = 0.01  # rounding decides which of two competing cracks opens firs
 
 
 def run(options: Options) -> list[Row]:
+    """Each row is also printed as it comes, since the whole takes long."""
+    is_against, rows = any(each.startswith("against=") for each in options.arguments), []
+    for row in _against(options) if is_against else _alone(options):
+        print(*filter(None, row.cells()), sep=" | ", file=sys.stderr, flush=True)
+        rows.append(row)
+    return rows
+
+
+def _against(options: Options) -> Iterator[Row]:
     words = dict(argument.partition("=")[::2] for argument in options.arguments)
-    if words.get("against") and set(words) <= {"against", "data", *PARTS}:
-        data = Path(words["data"]) if "data" in words else None
-        return list(against(words["against"], [each for each in words if each in PARTS], data))
+    commit, data = words.pop("against"), words.pop("data", None)
+    if unknown := [each for each in words if each not in PARTS]:
+        raise SystemExit(f"{unknown[0]}: does not go with against=. Use {', '.join(PARTS)} or data=FOLDER.")
+    comparison = Comparison(Version.of(commit, options.out), Path(data) if data else None, options.coarse)
+    yield Row("Threads", thread_count())
+    for name in words or PARTS:
+        yield from PARTS[name](comparison)
+
+
+def _alone(options: Options) -> Iterator[Row]:
     names, settings = _parse(options.arguments)
     sizes = dict(_COARSE_SIZES if options.coarse else _SIZES)
     sizes["balcony"] = settings.get("size", sizes["balcony"])
-    rows = []
     for name in names or (["portable"] if options.coarse else [*_PARTS, *_PROBLEMS]):
-        print(f"Timing {name}", file=sys.stderr, flush=True)
         if name in _PARTS:
-            rows += _PARTS[name](sizes)
+            yield from _PARTS[name](sizes)
         else:
-            rows += compare(name, load(name, sizes[name]), settings.get("limit"))
-    return rows
+            yield from compare(name, load(name, sizes[name]), settings.get("limit"))
 
 
 def _parse(arguments: list[str]) -> tuple[list[str], dict[str, float]]:

@@ -4,10 +4,11 @@ import pytest
 from benchmarks.speed import study
 from benchmarks.speed.export import export
 from benchmarks.speed.ours import load
-from benchmarks.speed.peers import Outcome, outcome_rows
+from benchmarks.speed.peers import Outcome, outcome_rows, with_default_concrete
 from benchmarks.speed.worker import march
 from benchmarks.study import Options
 from fem import Case
+from fem.case.materials import crack_model_of
 from fem.model.model import Model
 
 
@@ -78,7 +79,7 @@ def test_a_peers_steps_are_cut_and_grow_back(beam):
 def test_only_a_slow_peer_counts_as_beaten(beam, ending, seconds, verdicts):
     path = np.array([0.0, 80.0])
     rows = outcome_rows(
-        "peer", beam, Outcome(ending, seconds, path, path), Outcome("finished", 2, path, path)
+        "peer", beam, Outcome(ending, seconds, path, path), {"rotating": Outcome("finished", 2, path, path)}
     )
     assert [row.passed for row in rows if row.passed is not None] == verdicts
 
@@ -87,3 +88,16 @@ def test_only_a_slow_peer_counts_as_beaten(beam, ending, seconds, verdicts):
 def test_an_unknown_argument_is_named(argument):
     with pytest.raises(SystemExit, match=argument):
         study.run(Options(arguments=[argument]))
+
+
+@pytest.mark.parametrize("name", ["notched", "reinforced", "balcony"])
+def test_the_peers_problems_are_also_run_with_the_default_concrete(name):
+    case = load(name, 50)
+    given, default = (next(iter(each.materials.values())) for each in (case, with_default_concrete(case)))
+    assert (crack_model_of(given), crack_model_of(default)) == ("rotating", "nonlocal")
+    assert (given.fc, given.Gf) == (default.fc, default.Gf)
+
+
+def test_a_part_that_does_not_compare_commits_is_named():
+    with pytest.raises(SystemExit, match="peers"):
+        study.run(Options(arguments=["against=HEAD", "peers"]))
