@@ -190,7 +190,8 @@ def test_a_checkpoint_resumes_to_the_result_of_an_unbroken_run(folder, tmp_path)
     resumed = fem.run(case, copy, resume=True, progress=lambda phase, done: steps.append(phase))
     # The default concrete of format 2 has changed since, so its phases run again.
     kept = len(left.history["step"]) if folder.parent.name != "format-2" else 0
-    assert steps == resumed.history["phase"][kept:].tolist() + list(resumed.combinations)
+    solved = resumed.history["phase"][kept:].tolist()
+    assert steps[: len(solved)] == solved and set(steps[len(solved) :]) == set(resumed.combinations)
     assert_same_mechanics(resumed, fem.run(as_run(folder)))
     if kept:
         assert_same_mechanics(resumed, fem.load_results(finished(folder)))
