@@ -54,11 +54,9 @@ class Image:
 
 
 def pictures(
-    result: ResultData, shown: ResultData, skin: DrawnSurface | None, plans: list[Plan]
+    result: ResultData, shown: ResultData, skin: DrawnSurface, plans: list[Plan]
 ) -> dict[str, list[Image]]:
     """The report's pictures, by the part that shows them. `shown` also has the governing combinations."""
-    if skin is None:
-        return {}
     with _DRAWING, matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser draws the text
         case, plots, whole = result.case, Plots(result), make_scene(skin, ABOVE, {})

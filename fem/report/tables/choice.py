@@ -31,7 +31,7 @@ def choice_note(result: ResultData) -> str:
         ]
         if bounds and None not in bounds:
             sentences.append(
-                f"The highest bound on the {title} ones is {max(filter(None, bounds), default=0):.3f}."
+                f"Their {title} utilisation is at most {max(filter(None, bounds), default=0):.3f}."
             )
     return " ".join([*sentences, "They are listed near the end of this report."])
 
@@ -65,7 +65,7 @@ def reaction_table(result: ResultData) -> TextTable:
         for name, each in envelope.reactions.items()
     )
     note = (
-        "Those that did not run count with their linear reactions. The other tables and the diagrams show "
-        "only the combinations that ran."
+        "For a combination that did not run, the reactions are those of a linear analysis. The other tables "
+        "and the diagrams show only the combinations that ran."
     )
     return text.table("The range of the reactions over all combinations", rows, note)

@@ -40,6 +40,8 @@ def checks_table(result: ResultData, with_reasons: bool) -> TextTable:
     }
     broken = [listed for listed in _detailing(result) if listed.check.status != "pass"]
     checks = [it for it in result.checks if not it.check.detailing and id(it.check) not in hidden] + broken
+    if with_reasons:  # the report's table may run over its first page
+        checks.sort(key=lambda listed: listed.check.status == "pass" or not listed.check.decides)
     has_ultimate = any(found.limit_state == "uls" for found in result.combinations.values())
     shown = " A verdict in brackets does not count." * any(not listed.check.decides for listed in checks)
     shown += " The detailing rules that are kept have their own table." * (

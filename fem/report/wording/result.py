@@ -41,7 +41,7 @@ def _peak(case: Case, phase: PhaseResult) -> str:
     findings = (phase.peak.in_bending or phase.peak).findings
     shown = _largest(findings) if case.members else findings
     sentences = [_finding(each) for each in shown]
-    sentences += [f"The peak's findings list {len(findings) - len(shown)} more."] * (
+    sentences += [f"The peak's findings in summary.json hold {len(findings) - len(shown)} more."] * (
         len(shown) < len(findings)
     )
     if names := [part.name for part in case.parts if isinstance(case.materials[part.material], UserMaterial)]:

@@ -190,6 +190,7 @@ def test_the_verdict_and_the_results_outlive_a_fault_in_drawing(small_case, monk
     ("module", "unneeded"),
     [
         ("fem.cli.actions", ["scipy", "numba"]),  # so a mistake in a case is told at once
+        ("fem.report.page", ["matplotlib"]),  # for section checks
         ("fem.api.run", ["matplotlib", "scipy.optimize", "scipy.ndimage", "ezdxf", "gmsh", "meshio", "loky"]),
     ],
 )

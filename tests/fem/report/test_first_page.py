@@ -51,6 +51,10 @@ def test_the_first_page_lists_every_check_and_names_the_worst(result):
         ["sls", "steel stress", "7.2(5)", "pass"],
         ["sls", "creep", "7.2(3)", "(pass)"],
     ]
+    assert checks_table(result, True).rows[0][:2] == [
+        "sls",
+        "deflection",
+    ]  # in the report, a failure is first
     page = render_report(result).decode()
     assert sections(page)[:5] == ["verdict", "resistance", "actions", "usage", "model"]
     for shown in words(page), repr(result), words(result._repr_html_()):
