@@ -50,7 +50,7 @@ class Comparison:
         for name, kind in {"corbel": "2D"}.items() if self.coarse else _ULTIMATE.items():
             case = fem.Case.from_toml(self._starters / f"{name}.toml")
             ultimate = [each for each in case.combinations if each.limit_state == "uls"]
-            case = case.model_copy(update={"phases": [], "combinations": ultimate})
+            case = case.model_copy(update={"phases": [], "monitors": [], "combinations": ultimate})
             yield from self._pushed(f"{name}, ultimate, in {kind}", [case], _PUSHES)
 
     def starters(self) -> Iterator[Row]:
