@@ -62,8 +62,8 @@ def answer(result: ResultData) -> Statement | None:
     sentences = [verdict.reason]
     if check := governing_check(result):
         at = position_of(result, check)
-        place = [check.name and f'"{check.name}"', at and f"at {text.point(at)}"]
-        sentences += [f"The place is {' '.join(filter(None, place))}."] if any(place) else []
+        place = " at ".join(filter(None, [check.name and f'"{check.name}"', text.point(at) if at else None]))
+        sentences += [f"The place is {place}."] if place else []
     if any(each.code == "unchecked_strength" for each in not_checked(result)):
         sentences.append("The strength was not checked, since there is no ultimate combination.")
     return Statement(TONES[verdict.status], heading, " ".join(sentences))

@@ -48,7 +48,12 @@ _TABLES = {
 def render_report(result: ResultData) -> bytes:
     """The report of any result, also of a model that was not solved."""
     shown = with_combinations(result, first_page.governing(result))
-    undrawn = {"pictures": defaultdict(list), "viewer": None, "is_shell": False, "left_out": []}
+    undrawn: dict[str, Any] = {
+        "pictures": defaultdict(list),
+        "viewer": None,
+        "is_shell": False,
+        "left_out": [],
+    }
     template = overview.templates().get_template("report.html")
     page = template.render(
         overview.context(result),

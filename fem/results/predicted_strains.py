@@ -70,7 +70,7 @@ def _strains(places: np.ndarray, moves: np.ndarray, gradients: np.ndarray) -> np
         cofactors = [[_cofactor(jacobian, row, column) for column in range(dim)] for row in range(dim)]
         determinant = sum(jacobian[0, k] * cofactors[0][k] for k in range(dim))
 
-        def slope(i: int, j: int) -> np.ndarray:
+        def slope(i: int, j: int) -> np.ndarray | float:
             return sum(local[i, k] * cofactors[j][k] for k in range(dim)) / determinant
 
         strain = np.array([slope(i, j) if i == j else slope(i, j) + slope(j, i) for i, j in _PAIRS[dim]])

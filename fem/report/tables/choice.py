@@ -31,7 +31,7 @@ def choice_note(result: ResultData) -> str:
         ]
         if bounds and None not in bounds:
             sentences.append(
-                f"Their {title} utilisation is at most {max(filter(None, bounds), default=0):.3f}."
+                f"The highest bound on their {title} utilisation is {max(filter(None, bounds), default=0):.3f}."
             )
     return " ".join([*sentences, "They are listed near the end of this report."])
 
