@@ -30,9 +30,8 @@ def choice_note(result: ResultData) -> str:
             each.bound for each in result.skipped.values() if each.by and each.limit_state == limit_state
         ]
         if bounds and None not in bounds:
-            sentences.append(
-                f"The highest bound on their {title} utilisation is {max(filter(None, bounds), default=0):.3f}."
-            )
+            highest = max(filter(None, bounds), default=0)
+            sentences.append(f"The highest bound on their {title} utilisation is {highest:.3f}.")
     return " ".join([*sentences, "They are listed near the end of this report."])
 
 

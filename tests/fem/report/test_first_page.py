@@ -69,7 +69,7 @@ def test_the_verdict_gives_the_place_that_governs_and_the_first_picture_marks_it
         "fem.report.pictures.gallery.data_address", lambda figure: figures.append(figure) or ""
     )
     page = render_report(result).decode()
-    assert "at (2000, " in words(page).split("The place is")[1][:30]  # midspan
+    assert "The place is (2000, " in words(page)  # midspan
     assert page.index("the place that governs") < page.index("Every check")
     (label,) = [each for each in figures[0].axes[0].texts if each.get_text() == "Deflection"]
     assert label.xy[0] == pytest.approx(2000)
