@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fem.design.cracks.face import Face
+from fem.design.cracks.spacing import one_bar
 from fem.design.members.lines.stretches import find_lines
 from fem.design.members.lines.supporting import LineSupporting, Surroundings
 from fem.design.shear.bearings import Layout
@@ -25,6 +26,14 @@ _STRIP = 2.0  # thicknesses of a shell, to each side
 _MOST_GAIN = 2.0
 _ANYWHERE = np.array([-np.inf, np.inf])
 _CROSSES = 0.5  # a cosine
+
+
+def critical_stress(
+    state: State, point: int, face: Face | None, stress: np.ndarray, bounds: np.ndarray
+) -> float:
+    """What a crack width counts of `stress`: its mean over one real bar, at the critical section."""
+    rows, weights = one_bar(state, point)
+    return float(stress[rows] @ weights) * critical_gain(state, point, face, stress, bounds)
 
 
 def critical_gain(

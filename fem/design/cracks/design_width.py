@@ -12,13 +12,13 @@ from fem.codes import ec2, ec2_2023
 from fem.codes.ec2 import bond
 from fem.design.calculation import Calculation
 from fem.design.cracks import restraint
-from fem.design.cracks.critical import critical_gain
+from fem.design.cracks.critical import critical_stress
 from fem.design.cracks.face import INCLINED, Face, find_face
 from fem.design.cracks.hoops import stress_by_hand
 from fem.design.cracks.joints import section_point
 from fem.design.cracks.profile import is_tie
 from fem.design.cracks.restraint import Restraint
-from fem.design.cracks.spacing import crossing_steel, derive_spacing, one_bar, points_around
+from fem.design.cracks.spacing import crossing_steel, derive_spacing, points_around
 from fem.design.sections.crack_terms import Terms, crack_terms
 from fem.design.sections.cross_section import CrossSection
 from fem.design.state import State, plane_strains
@@ -104,9 +104,8 @@ def _across_bar(phase: CrackedPhase, point: int) -> PointWidth | None:
     at = section_point(state, point)
     face = find_face(state, at)
     section = derive_spacing(state, at, face, max(_LIFTED * face.compressed, 1e-3)) if face else None
-    rows, weights = one_bar(state, point)
     total, stress = (
-        float(each[rows] @ weights) * critical_gain(state, point, face, each, phase.bounds[point])
+        critical_stress(state, point, face, each, phase.bounds[point])
         for each in (state.fields.bar_stress, phase.load_stress)
     )
     total = max(total, 0.0)

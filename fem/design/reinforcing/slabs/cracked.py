@@ -14,7 +14,7 @@ from fem.case.actions import as_given
 from fem.design.combinations.sliding import with_sliding_supports
 from fem.design.cracks.actions import Actions
 from fem.design.cracks.cracked import CrackedAnalysis, NoEquilibrium
-from fem.design.cracks.critical import beside_beams, critical_gain, near_columns, spread_across
+from fem.design.cracks.critical import beside_beams, critical_stress, near_columns, spread_across
 from fem.design.cracks.face import find_face
 from fem.design.reinforcing.designer import Chosen
 from fem.design.reinforcing.slabs.slab import Slab
@@ -88,9 +88,7 @@ def _at_critical_sections(state: State, bounds: np.ndarray) -> np.ndarray:
     stress, found = state.fields.bar_stress, np.zeros(len(bounds))
     points = np.flatnonzero(state.geometry.in_shell_grid & (stress > 0))
     for point in points[stress[points] >= np.quantile(stress[points], _HIGH)] if len(points) else ():
-        found[point] = stress[point] * critical_gain(
-            state, point, find_face(state, point), stress, bounds[point]
-        )
+        found[point] = critical_stress(state, point, find_face(state, point), stress, bounds[point])
     return found
 
 
