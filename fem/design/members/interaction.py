@@ -73,8 +73,10 @@ class Interaction:
     def redistributed(self, elastic: np.ndarray) -> np.ndarray:
         """The least share of these forces that 5.5(4) lets the section be left with."""
         depths = self._depths[(elastic[:, self._columns] @ self._facets.T).argmax(axis=1)].tolist()
-        values = dict(fck=self._fck, eps_cu=ec2.eps_cu3(fck=self._fck), is_class_a=self._is_class_a)
-        shares = {x: detailing.least_delta(x_over_d=x, **values) for x in set(depths)}
+        values = dict(fck=self._fck, eps_cu=ec2.eps_cu3(fck=self._fck))
+        shares = {
+            x: detailing.least_delta(x_over_d=x, is_class_a=self._is_class_a, **values) for x in set(depths)
+        }
         return np.array([shares[x] for x in depths])[:, None] * elastic
 
 
