@@ -14,6 +14,7 @@ from solvers.threads import blas_threads, share
 # Chosen by trial.
 _UNEVEN = 1.08  # the busiest thread's work over the mean
 _BLAS_THREADS_FROM = 1e9  # operations above the subtrees; the BLAS's threads spin for a while afterwards
+_RENEWED_FROM = 2e8  # bytes of the factor
 
 
 class Multifrontal:
@@ -34,6 +35,8 @@ class Multifrontal:
         self._top_threads = threads if operations[self._top].sum() > _BLAS_THREADS_FROM else 1
 
     def factorise(self, values: np.ndarray) -> None:
+        if self._factor.nbytes > _RENEWED_FROM:  # its pages take no memory until the fronts fill them
+            self._factor = np.empty_like(self._factor)
         handed = fronts.untouched(self._assembly.handed_starts[-1])
         tables = self._layout, self._assembly, values, self._factor, handed
         with blas_threads(1):

@@ -27,7 +27,7 @@ from fem.model.steel.tendons import is_unbonded
 from materials.elastic import LinearElastic
 from materials.no_tension import NoTension
 from materials.uniaxial import SpringLaw, StressedLaw
-from solvers.equilibrium import NewtonSolver
+from solvers.equilibrium import IterationMatrix, NewtonSolver
 
 # These are by trial, against the hand calculations of the study of design widths.
 # Of E, left in a crack. Less needs more iterations; the force that it carries is redistributed afterwards.
@@ -128,7 +128,9 @@ class CrackedAnalysis:
             start = self._last.get(key, self._last.get((imposed, not truss)))
             start = self._elastic_guess(imposed) if start is None else start
             if is_dear := self._solver.max_age > _DEAR_FACTORISATION:
-                start = self._approach(problem, start)
+                # A large model needs few factorisations now, and its copies of the matrix set its memory.
+                start, problem.is_afresh = self._approach(problem, start), True
+                self._solver.iteration_matrix = IterationMatrix(np.zeros(0), 0)
             if is_dear or self._factorised != key:
                 self._solver.expire()
             self._factorised = None
@@ -258,6 +260,7 @@ class _LoadLevel:
     """The equilibrium under given load factors, as `solvers.equilibrium.Problem`."""
 
     tolerance = 1.0  # a factor on the usual ones
+    is_afresh = False  # its stiffness is assembled without a stored elastic one
 
     def __init__(
         self, model: Model, structure: Structure, factors: np.ndarray, imposed: bool, locked: Locked | None
@@ -294,7 +297,8 @@ class _LoadLevel:
         )
 
     def stiffness(self, x: np.ndarray) -> np.ndarray:
-        return self.structure.stiffness(self.full(x), self.context, self.states, 0.0)
+        assemble = self.structure.stiffness_afresh if self.is_afresh else self.structure.stiffness
+        return assemble(self.full(x), self.context, self.states, 0.0)
 
     def error(self, x: np.ndarray, residual: np.ndarray, correction: np.ndarray, added: float) -> float:
         """The worse of the residual's norm and the work of the next correction."""

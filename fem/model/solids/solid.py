@@ -139,6 +139,20 @@ class Solid:
 
         self._assemble(matrix, matrices)
 
+    def add_stiffness(
+        self, matrix: Matrix, u: np.ndarray, context: StepContext, state: np.ndarray, floor: float | None
+    ) -> None:
+        """The elastic stiffness and its change, in one pass."""
+
+        def matrices(which: slice) -> tuple[Selection, np.ndarray]:
+            strain, moduli = self.strains(u, context, which), self._elastic(which).copy()
+            changed, change = self.material_in(context, which).stiffness_change(strain, state[which], floor)
+            moduli[changed] += change
+            shape = None if self.initial is None else self.elements.deformation(self.initial + u, which)
+            return which, self.elements.matrices(moduli, which, shape)
+
+        self._assemble(matrix, matrices)
+
     def _elastic(self, which: slice) -> np.ndarray:
         elastic = self.material.elastic
         return np.broadcast_to(elastic, (*self.elements.volume[which].shape, *elastic.shape))
@@ -155,8 +169,7 @@ class Solid:
     ) -> None:
         """The secant stiffness, without creep."""
         own = matrix._replace(values=np.zeros_like(matrix.values))
-        self.add_elastic_stiffness(own)
-        self.add_stiffness_change(own, u, context, state, 1.0)
+        self.add_stiffness(own, u, context, state, 1.0)
         matrix.values[:] += (1 + self.creep) * own.values
 
     def cracks(self, u: np.ndarray, context: StepContext, state: np.ndarray) -> Cracks:
