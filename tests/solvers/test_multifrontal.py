@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.sparse import csr_array, diags_array, kronsum, triu
+from scipy.sparse import csr_array, diags_array, eye_array, kron, kronsum, triu
 
-from solvers import supernodes
+from solvers import supernodes, symmetric
 from solvers.multifrontal import Multifrontal
 from solvers.supernodes import find_supernodes
 
@@ -69,3 +69,23 @@ def test_an_indefinite_matrix_is_refused(threads, shift):
     line = second_differences(20)
     with pytest.raises(np.linalg.LinAlgError):
         factorised(kronsum(line, line) - shift * diags_array(np.ones(400)), threads=threads)
+
+
+def test_interleaved_layers_are_each_ordered_as_one_alone_is():
+    layer = csr_array(kronsum(second_differences(9), second_differences(8)))
+    alone, together = (
+        find_supernodes(csr_array(triu(kron(layer, eye_array(count), "csr"), format="csr")))
+        for count in (1, 3)
+    )
+    assert len(together.rows) == 3 * len(alone.rows)
+    assert together.order.tolist() == [3 * node + number for number in range(3) for node in alone.order]
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.integers(1, 40), st.integers(0, 3), st.integers(0, 2**16))
+def test_the_product_with_a_triangle_is_that_with_the_whole_matrix(size, count, seed):
+    rng = np.random.default_rng(seed)
+    half = np.triu(rng.normal(size=(size, size)) * (rng.random((size, size)) < 0.3), 1)
+    matrix, vectors = half + half.T + np.diag(1 + rng.random(size)), rng.normal(size=(count, size))
+    upper = csr_array(np.triu(matrix))
+    assert symmetric.product(upper, upper.data, vectors) == pytest.approx(vectors @ matrix)

@@ -105,8 +105,10 @@ class Layout:
     def _sort(self, name: str, at: Any, directions: np.ndarray, load: int | None) -> Iterator[Bearing]:
         """Yield the compact pieces of a place, and note the others."""
         body, middle, case = self._model.body, self._middle, self._model.case
-        if not (place := on_shells(body, name, at, _SLICES)):
+        if not (place := on_shells(body, name, at, _SLICES if load is None else 1)):
             return
+        if load is not None and not _is_under_most(place, middle):  # only then do its points count
+            place = on_shells(body, name, at, _SLICES) or place
         own = middle.first[place.elements]
         support = next((each for each in case.supports if each.name == name and load is None), None)
         on_springs = bool(support and set(support.spring) - set(ROTATIONS))

@@ -50,7 +50,12 @@ def bar_slopes(body: Body, bars: BarPoints) -> csr_array:
     if not len(bars.area):
         return csr_array((0, len(body.mesh.nodes)))
     _, gradients = body.interpolation(bars.element, bars.position)
-    return csr_array(sum(slope.multiply(bars.tangent[:, [axis]]) for axis, slope in enumerate(gradients)))
+    slopes = gradients[0]  # they all have the same entries
+    ways = np.repeat(bars.tangent, np.diff(slopes.indptr), axis=0)
+    slopes.data = np.sum([each.data * ways[:, axis] for axis, each in enumerate(gradients)], axis=0)
+    slopes.eliminate_zeros()
+    slopes.sum_duplicates()
+    return slopes
 
 
 def build_steel(

@@ -42,6 +42,11 @@ class UniaxialPoints(Generic[Law]):
         """
         self.rows = csr_array(rows)
         self.rows.sum_duplicates()
+        # Every iteration reads them twice, so the short indices count.
+        self.rows.indices, self.rows.indptr = (
+            self.rows.indices.astype(np.int32),
+            self.rows.indptr.astype(np.int32),
+        )
         self.weight, self.law = weight, law
         self.imposed = imposed if imposed is not None and imposed.any() else None
         self._transposed, self._hosts = self.rows.T, hosts

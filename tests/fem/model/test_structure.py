@@ -159,3 +159,14 @@ def test_a_material_gives_its_cautions_as_codes(cube, keys, codes):
     assert list(cautions) == codes
     if "Gf" in keys:
         assert cautions[codes[0]] == {"limit": pytest.approx(0.738 * 30_000 * 0.01 / 3**2)}
+
+
+def test_the_stiffness_is_the_same_without_the_stored_elastic_one(cube):
+    bar = fem.Bar(material="s", points=[[20, 40, 70], [290, 230, 160]], diameter=12)
+    structure = model_on(cube("hex20", distortion=20.0), fem.Concrete(fc=38, band=60), bars=[bar]).structure
+    u = np.random.default_rng(3).normal(size=structure.size) * 0.02
+    at = u, StepContext(np.zeros(0)), structure.initial_states(), 0.05
+    afresh = structure.stiffness_afresh(*at)
+    assert "elastic" not in vars(structure)
+    assert afresh == pytest.approx(structure.stiffness(*at), abs=1e-12 * afresh.max())
+    assert np.abs(afresh - structure.elastic).max() > 0.01 * afresh.max()
