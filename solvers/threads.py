@@ -18,6 +18,8 @@ R = TypeVar("R")
 
 def share(work: Callable[[T], R], pieces: Sequence[T], threads: int) -> list[R]:
     """Do all pieces, in this thread and in others."""
+    if threads == 1:
+        return [work(piece) for piece in pieces]
     queue, done = iter(range(len(pieces))), {}
 
     def drain() -> None:

@@ -39,4 +39,4 @@ def chunks(elements: int, points_each: int) -> list[slice]:
 
 
 def for_each(work: Callable[[slice], T], pieces: list[slice]) -> list[T]:
-    return share(work, pieces, thread_count())
+    return share(work, pieces, thread_count() if len(pieces) > 1 else 1)
