@@ -10,6 +10,10 @@ from solvers.line_search import line_search
 from solvers.linear import Factorisation
 
 _MAX_PAIRS = 40  # BFGS pairs; by trial
+_SHORT = 0.3  # of the direction: a line search that ends before this shows a stale matrix; by trial
+_SHORT_AGE = 5  # and counts as so many iterations, since BFGS is slow to learn that cracks have closed
+# A jump in the forces ends every search this early. So many of the allowed iterations may do so.
+_STALLED, _MOST_STALLS = 0.03, 0.08
 _LEAST_ITERATIONS = 2  # a step needs these even with a fresh matrix
 
 
@@ -63,7 +67,7 @@ class NewtonSolver:
     def solve(
         self, problem: Problem, x: np.ndarray, constraint: Constraint | None, newton: bool, limit: int
     ) -> Solution:
-        residual, load_factor = problem.unbalanced(x), 0.0
+        residual, load_factor, stalls = problem.unbalanced(x), 0.0, 0
         pairs: list[Pair] = []
         last: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
         for iteration in range(1, limit + 1):
@@ -73,9 +77,7 @@ class NewtonSolver:
                     break
                 pairs, last = [], None
             elif iteration > _LEAST_ITERATIONS:
-                self.iteration_matrix = IterationMatrix(
-                    self.iteration_matrix.values, self.iteration_matrix.age + 1
-                )
+                self._age(1)
             solved = self.factorisation.solve(residual)
             if last is not None:
                 step, change = last[0], last[1] - residual
@@ -95,7 +97,13 @@ class NewtonSolver:
             if not np.isfinite(error):
                 break
             extra = 0.0 if constraint is None else load_factor * constraint.load
-            step, following = _search(problem, x, direction, residual, extra)
+            length, following = _search(problem, x, direction, residual, extra)
+            if length < _SHORT:
+                self._age(_SHORT_AGE)
+            stalls += length < _STALLED
+            if stalls > _MOST_STALLS * limit:
+                break
+            step = length * direction
             x, last, residual = x + step, (step, residual, solved), following
         return Solution(x, load_factor, False)
 
@@ -106,6 +114,10 @@ class NewtonSolver:
     def restore(self, iteration_matrix: IterationMatrix) -> None:
         self.factorisation.factorise(iteration_matrix.values)
         self.iteration_matrix = iteration_matrix
+
+    def _age(self, iterations: int) -> None:
+        values, age = self.iteration_matrix
+        self.iteration_matrix = IterationMatrix(values, age + iterations)
 
     def _solve_once(self, load: np.ndarray) -> np.ndarray:
         """A push asks for the same load in every step."""
@@ -124,8 +136,8 @@ class NewtonSolver:
 
 def _search(
     problem: Problem, x: np.ndarray, direction: np.ndarray, residual: np.ndarray, extra: np.ndarray | float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The step along `direction`, and the residual at its end."""
+) -> tuple[float, np.ndarray]:
+    """The length of the step along `direction`, and the residual at its end."""
     following = residual
 
     def slope_at(length: float) -> float:
@@ -133,4 +145,4 @@ def _search(
         following = problem.unbalanced(x + length * direction) + extra
         return float(direction @ following)
 
-    return line_search(slope_at, float(direction @ residual)) * direction, following
+    return line_search(slope_at, float(direction @ residual)), following

@@ -83,3 +83,19 @@ def test_steps_are_halved_until_one_is_accepted():
     assert cut_until_accepted(attempt, lambda size: size < 0.2, 1.0, 0.01) == (0.125, 0.125)
     assert cut_until_accepted(attempt, lambda size: False, 1.0, 0.1) == (0.125, 0.125)
     assert cut_until_accepted(attempt, lambda size: True, 1.0, 0.5)[0] is None
+
+
+def test_a_jump_in_the_forces_ends_the_iterations_early():
+    """The spring's force jumps from 0.1 to 0.3, so nothing balances 0.2."""
+
+    class Jumping(Chain):
+        def unbalanced(self, x):
+            link = 2 * (x[1] - x[0])
+            return np.array([link - x[0] - 0.2 * (x[0] > 0.1), self.load - link])
+
+    values = Chain(0).stiffness(np.zeros(2))
+    factor = Factorisation(csr_array((values, [0, 1, 1], [0, 2, 3])))
+    factor.factorise(values)
+    solver = NewtonSolver(factor, IterationMatrix(values, 0), 10)
+    assert not solver.solve(Jumping(0.2), np.zeros(2), None, False, 200).converged
+    assert solver.iterations < 50
