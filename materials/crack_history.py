@@ -9,7 +9,16 @@ from math import sqrt
 
 import numpy as np
 
-from materials.concrete_axes import CRACK, CRACK_BAND, INELASTIC, LEAST_WIDTH, STATE_SIZE, STRAIN, STRESS
+from materials.concrete_axes import (
+    CRACK,
+    CRACK_BAND,
+    INELASTIC,
+    LEAST_WIDTH,
+    STATE_SIZE,
+    STRAIN,
+    STRENGTH_LOSS,
+    STRESS,
+)
 from materials.crack_band import PointBands
 from materials.jit import subroutine
 from materials.lanes import Lanes, Mask, where
@@ -27,6 +36,17 @@ _EQUAL_STRAINS = 0.15  # of the sum of two strains: the difference under which t
 
 def state_size(dim: int) -> int:
     return _OWN + 2 * dim
+
+
+def take_lagging(state: np.ndarray, ahead: np.ndarray, is_damaged: np.ndarray) -> np.ndarray:
+    """`state` with the average from `ahead`; and where it is damaged, with its interlock and strengths too.
+
+    Elsewhere those would make the stress jump as the point leaves the linear range.
+    """
+    state, effects = state.copy(), slice(STRENGTH_LOSS, _LAST_CRACK)
+    state[..., _LAST_WIDTH], mean_tensor(state)[:] = ahead[..., _LAST_WIDTH], mean_tensor(ahead)
+    np.copyto(state[..., effects], ahead[..., effects], where=is_damaged[..., None, None])
+    return state
 
 
 def own_tensor(state: np.ndarray) -> np.ndarray:

@@ -111,6 +111,11 @@ class Creeping(Wrapper):
         self._store(self.inner.with_mean_cracks(own, fading[..., None, None] * mean), state)
         return state
 
+    def with_lagging(self, state: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+        state = state.copy()
+        self._store(self.inner.with_lagging(self._inner_state(state), self._inner_state(ahead)), state)
+        return state
+
     def with_new_cracks_aged(self, state: np.ndarray, days: float) -> np.ndarray:
         state = state.copy()
         lasted = state[..., _CRACKED_FOR]

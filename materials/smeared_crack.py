@@ -10,7 +10,7 @@ import numpy as np
 from materials import concrete_points as kernels
 from materials.concrete_axes import CRACK, CRUSH, STATE_SIZE
 from materials.crack_band import Bands
-from materials.crack_history import mean_tensor, own_tensor, state_size
+from materials.crack_history import mean_tensor, own_tensor, state_size, take_lagging
 from materials.curves import ConcreteLaw
 from materials.elastic import elastic_matrix
 from materials.fixed_crack import fixed_size
@@ -76,9 +76,11 @@ class SmearedCrack(SolidMaterial):
         mean_tensor(state)[:] = mean
         return state
 
+    def with_lagging(self, state: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+        return take_lagging(state, ahead, _is_damaged(state)) if self.law.is_nonlocal else state
+
     def is_nonlinear(self, state: np.ndarray) -> np.ndarray:
-        # Cracks begin on the first axis, and crushing on the last.
-        return (state[:, :, 0, CRACK] + state[:, :, -1, CRUSH]).any(axis=1)
+        return _is_damaged(state).any(axis=1)
 
     def cracks(self, strain: np.ndarray, state: np.ndarray) -> Cracks:
         out = np.zeros((*state.shape[:2], kernels.NORMAL + self.dim))
@@ -111,3 +113,8 @@ class SmearedCrack(SolidMaterial):
         bands = Bands(self.bands.strength.ravel(), *self.bands[1:])
         given = tuple(range(dim)), self.law, bands, strains, states, floor, self.elastic
         return nonlinear[1, : kernels.run_job(job, *given, totals, nonlinear, rows)]
+
+
+def _is_damaged(state: np.ndarray) -> np.ndarray:
+    """Per point. Cracks begin on the first axis, and crushing on the last."""
+    return state[:, :, 0, CRACK] + state[:, :, -1, CRUSH] > 0

@@ -82,6 +82,10 @@ class SolidMaterial(ABC):
         """A copy of `state` that holds that average."""
         raise NotImplementedError
 
+    def with_lagging(self, state: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+        """`state` with those values of `ahead` that are no history, and that each solution sets anew."""
+        return state
+
     def is_nonlinear(self, state: np.ndarray) -> np.ndarray:
         """Per element, whether it may have left the linear range."""
         return np.ones(len(state), bool)
@@ -133,6 +137,9 @@ class Wrapper(SolidMaterial):
 
     def with_mean_cracks(self, state: np.ndarray, mean: np.ndarray) -> np.ndarray:
         return self.inner.with_mean_cracks(state, mean)
+
+    def with_lagging(self, state: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+        return self.inner.with_lagging(state, ahead)
 
     def is_nonlinear(self, state: np.ndarray) -> np.ndarray:
         return self.inner.is_nonlinear(self._inner_state(state))

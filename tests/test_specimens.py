@@ -103,7 +103,7 @@ def test_a_squat_wall():
         loads=[dict(case="V", at=dict(x=0, y=[750, 1150]), force=[1000, 0])],
         phases=[dict(name="failure", push="V", until=12, steps=24)],
     )
-    assert pushed_peak(fem.run(case)) == approx(566.1, rel=DRIFT)
+    assert pushed_peak(fem.run(case)) == approx(577.3, rel=DRIFT)
 
 
 @pytest.mark.slow

@@ -29,10 +29,11 @@ _MAX_DROP = 0.01  # of the peak, in a step that leaves it
 _MAX_PREDICTION_ERROR = 0.1  # of the peak, between the extrapolated factor and the one found
 _MAX_NONLOCAL_ERROR = 0.04  # in its place: update errors do not shorten a nonlocal model's steps near a peak
 _COLLAPSE = 0.25  # of the peak, in one step
-_OVERSHOOT = 0.08  # of the peak: how far the iterations may stray below the factor that they end with
+_OVERSHOOT = 0.03  # of the peak: how far the iterations may stray below the factor that they end with
 _LEAST_DISSIPATION = 0.02  # of the work that an arc-length step releases; with less, it only unloads
-_JUMPS = 0.05, 0.15  # of the displacement so far. The second is for where the first shows nothing
+_JUMP, _LAST_JUMP = 0.05, 0.15  # of the displacement so far. The second is for where the first shows nothing
 _TOP = 0.99  # of the peak: rounding decides which of the steps above this is the highest
+_LEFT = 0.98  # of the peak: a step under this has begun to fall
 PASSED = 0.95  # a factor under this share of the peak has left it behind
 _MAX_STEPS = 50  # times those asked for
 
@@ -78,7 +79,8 @@ class DisplacementControl(ABC):
         if progress.rate is None:
             progress = self._with_elastic_rate(progress)
         methods: list[_Method] = [self._displacement_step] if progress.arc_control is None else []
-        methods += [self._arc_length_step, *(partial(self._relax, each) for each in _JUMPS)]
+        methods += [self._arc_length_step, partial(self._relax, _JUMP, self._failed)]
+        methods += [partial(self._relax, _LAST_JUMP, PASSED)]
         for method in methods:
             found, following = method(step, progress)
             if found is not None or following.ending:
@@ -148,7 +150,10 @@ class DisplacementControl(ABC):
                 predicted = float(context.factors @ self._direction) + self._offset
                 refused = self._smooth_range(step, progress, size, predicted)[0]
                 lowest = refused - predicted - _OVERSHOOT * max(peak, abs(predicted))
-                push = push._replace(lowest=max(lowest, push.lowest), refused=refused - self._offset)
+                is_on_peak = self._factor(step) > PASSED * peak
+                push = ControlledLoad(
+                    control, self._direction, max(lowest, push.lowest), refused - self._offset, is_on_peak
+                )
         return self._stepper.attempt(self._phase, step, u, context, push, is_last)
 
     def _smooth_range(
@@ -166,6 +171,9 @@ class DisplacementControl(ABC):
         return max(predicted - allowed * peak, on_peak), predicted + allowed * peak
 
     def _is_smooth(self, step: Step, progress: PhaseProgress, found: Step, size: float) -> bool:
+        peak = progress.peak or step
+        if self._factor(step) < _LEFT * self._factor(peak) and self._has_fallen(peak, found, self._failed):
+            return True  # the peak is known, and a shorter step would only show the failure later
         low, high = self._smooth_range(step, progress, size, self._factor(found))
         return found.update_error <= MAX_UPDATE_ERROR and low <= self._factor(found) <= high
 
@@ -180,15 +188,18 @@ class DisplacementControl(ABC):
         def size_of(found: Step) -> float:
             return (self.displacement(found) - self.displacement(step)) / nominal
 
+        smallest = max(self._resolution * abs(self.displacement(step)) / nominal, 1e-4)
         found, size = cut_until_accepted(
             lambda size, is_last: self._attempt(step, progress, self._control, size, is_last),
             lambda found: self._is_smooth(step, progress, found, size_of(found)),
             tried,
-            max(self._resolution * abs(self.displacement(step)) / nominal, 1e-4),
+            smallest,
         )
         if found is None:
             return None, progress
-        progress = self._advanced(step, progress, found, size)._replace(size=next_size(size, tried))
+        # Another step of this size would end where the refused one did.
+        following = size / 2 if 2 * smallest < size < tried else next_size(size, tried)
+        progress = self._advanced(step, progress, found, size)._replace(size=following)
         if self._phase.arc_length and self._factor(found) < self._factor(step) and progress.peak is not None:
             return self._arc_length_step(
                 step, progress._replace(arc_control=self._damage(step, found), size=size / 16)
@@ -240,8 +251,10 @@ class DisplacementControl(ABC):
             return False  # a crack opens, and the sharpest snap-back was asked for too
         return bool(released > 0 and dissipated < _LEAST_DISSIPATION * released)
 
-    def _relax(self, jump: float, step: Step, progress: PhaseProgress) -> tuple[Step | None, PhaseProgress]:
-        """Jump across an unstable part of the curve, or else end the push if that shows a failure."""
+    def _relax(
+        self, jump: float, failed: float, step: Step, progress: PhaseProgress
+    ) -> tuple[Step | None, PhaseProgress]:
+        """Jump across an unstable part of the curve. A fall to the share `failed` ends the push."""
         nominal, moved = self._nominal(progress), self.displacement(step)
         fresh = self._with_elastic_rate(progress)
         size = min(jump * max(abs(moved), nominal), self._until - moved) / nominal
@@ -250,7 +263,7 @@ class DisplacementControl(ABC):
         if is_at_rest:  # a jump tells nothing of the next step, so that is predicted as elastic too
             return found, fresh._replace(done=fresh.done + max(size, 0.1), size=min(size, 1.0))
         # Drag only holds a collapse back, so a fall in spite of it is real.
-        has_collapsed = self._has_fallen(peak, found, PASSED if jump == _JUMPS[-1] else self._failed)
+        has_collapsed = self._has_fallen(peak, found, failed)
         if progress.failed or has_collapsed or self._has_fallen(peak, step, PASSED):
             return None, progress.end(Ending.LOST_PAST_PEAK)
         if progress.peak and is_exhausted(self._stepper.model, found):

@@ -29,6 +29,7 @@ class Step(NamedTuple):
     norms: Norms  # the largest so far
     iterations: int
     residual: float
+    has_stiffened: bool = False  # by that change. Only the passes within a step read this
 
     @property
     def factors(self) -> np.ndarray:
@@ -48,3 +49,4 @@ class ControlledLoad(NamedTuple):
     direction: np.ndarray  # the load, as a factor per load case
     lowest: float = -inf  # the iterations give up if they add less than this multiple of it
     refused: float = -inf  # a step that ends under this factor will be cut, so it need not be finished
+    is_on_peak: bool = False  # so will a step in which the cracks run

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
 from fem.analysis.elastic import elastic_response, shrinkage_norms
 from fem.analysis.equilibrium import FLOOR, Iteration, StepEquilibrium
+from fem.analysis.passes import Passes
 from fem.analysis.step import ControlledLoad, Norms, Step
 from fem.analysis.zone import ZonePredictor
 from fem.case import Phase
@@ -19,12 +21,10 @@ from solvers.equilibrium import Constraint, IterationMatrix, NewtonSolver, Solut
 __all__ = ["Step", "Stepper"]
 
 # These steer the iterations, and are by trial on the benchmarks.
-_ITERATIONS = 120  # and four times as many for a step that cannot be cut further
+# The most iterations of a pass: in a push, in a load step, and where the step cannot be cut further.
+# A shorter load step does not help where new cracks snap through, so that gets more.
+_PUSH_ITERATIONS, _LOAD_ITERATIONS, _LAST_ITERATIONS = 120, 240, 480
 _ZONE_PASSES, _ITERATIONS_PER_PASS = 4, 4
-_PASSES = 12  # of a step with a nonlocal material
-_SETTLED = 0.003  # the update error that ends them
-_LASTING_PASSES, _LASTING_SETTLED = 40, 0.001  # where time passes: a zone may grow slowly, and then run
-_FALLEN = 0.98  # of the pushed factor at the start of a step
 # Relaxation: the first drag and that from which none is tried, as shares of the elastic stiffness.
 _DRAG, _SLIGHT_DRAG, _MOST_FAILURES = 0.03, 1e-3, 12
 
@@ -88,27 +88,9 @@ class Stepper:
         exact = Iteration.of(phase)
         if not self.structure.is_nonlocal:
             return self._solve(exact, start, u, context, push, is_last)
-        # A nonlocal material softens by the average of the last solution. So it is solved again until that
-        # settles: roughly while it still changes, and to the tolerance at the end.
-        rough, spent = exact.roughly(), self.solver.iterations
-        # Creep takes iterations even where nothing cracks, and then one solution is enough.
-        is_creeping = bool(context.age) and not push and not self.structure.is_cracked(start.states)
-        days = days or context.age - start.context.age
-        passes, settled = (_LASTING_PASSES, _LASTING_SETTLED) if days else (_PASSES, _SETTLED)
-        found = self._solve(exact if is_creeping else rough, start, u, context, push, is_last, days)
-        is_settled = is_creeping and found and found.update_error <= _SETTLED
-        if found and is_settled and not self.structure.is_cracked(found.states):
-            return found
-        for number in range(1, passes + 1):
-            if found is None or (push and found.factors @ push.direction < push.refused):
-                return None
-            # Past a peak, further passes would only follow the collapse.
-            has_fallen = push and (found.factors - _FALLEN * start.factors) @ push.direction < 0
-            is_final = found.update_error <= settled or has_fallen or number == passes
-            how = exact if is_final else rough
-            found = self._solve(how, found, found.u, found.context, push, is_last, days)
-            if is_final:
-                break
+        spent, days = self.solver.iterations, days or context.age - start.context.age
+        solve = partial(self._solve, push=push, is_last=is_last, days=days)
+        found = Passes(self.structure, solve, push, bool(days)).run(exact, start, u, context)
         return found and found._replace(iterations=self.solver.iterations - spent)
 
     def relax(
@@ -156,7 +138,7 @@ class Stepper:
         if all(a is b for a, b in zip(self._updated, (u, context, start.states), strict=False)):
             problem.first_force = self._updated[-1]
         constraint = push and Constraint(push.control[free], problem.pushed[free])
-        limit = _ITERATIONS * (4 if is_last else 1)
+        limit = _LAST_ITERATIONS if is_last else _PUSH_ITERATIONS if push else _LOAD_ITERATIONS
         x, spent = u[free], self.solver.iterations
         with np.errstate(all="ignore"):
             found = None if push else self._solve_zone_first(how, start, problem, context, x)
@@ -174,11 +156,19 @@ class Stepper:
         if days and structure.is_cracked(states):
             states = self._faded(u, context, states, days)
         self._updated = u, context, states, structure.force(u, context, states)
-        change = abs(u @ (self._updated[-1] - internal))
-        update_error = change / max(problem.norms.energy**2, 1e-300)
+        change = u @ (self._updated[-1] - internal) / max(problem.norms.energy**2, 1e-300)
         norms, iterations = Norms(*np.maximum(start.norms, problem.norms)), self.solver.iterations - spent
         return Step(
-            u, context, start.states, states, internal, update_error, norms, iterations, problem.residual
+            u,
+            context,
+            start.states,
+            states,
+            internal,
+            abs(change),
+            norms,
+            iterations,
+            problem.residual,
+            change > 0,
         )
 
     def _faded(self, u: np.ndarray, context: StepContext, states: States, days: float) -> States:

@@ -64,16 +64,28 @@ class Structure:
         return total
 
     def next_states(self, u: np.ndarray, context: StepContext, states: States) -> States:
-        after = [
-            own.next_state(u, context, state) for own, state in zip(self.components, states, strict=True)
-        ]
-        # A nonlocal material learns of the cracks around each point, and then updates once more.
-        for index, before in self._average.averaged(states, after).items():
-            after[index] = self.solids[index].next_state(u, context, before)
+        others = zip(self.others, states[len(self.solids) :], strict=True)
+        after = self._next_of_solids(u, context, states)
+        after += [own.next_state(u, context, state) for own, state in others]
         for index, own in enumerate(self.components):
             if isinstance(own, MemberShear):
                 after[index] = own.with_cracks(after[index], zip(self.solids, after, strict=False))
         return tuple(after)
+
+    def anticipated(self, u: np.ndarray, context: StepContext, states: States) -> States:
+        """`states` with no new damage, but with what lags a solution behind as it would be at `u`."""
+        if not self.is_cracked(states):
+            return states
+        solids = zip(self.solids, states, self._next_of_solids(u, context, states), strict=False)
+        found = [solid.material.with_lagging(state, ahead) for solid, state, ahead in solids]
+        return (*found, *states[len(found) :])
+
+    def _next_of_solids(self, u: np.ndarray, context: StepContext, states: States) -> list[np.ndarray]:
+        after = [own.next_state(u, context, state) for own, state in zip(self.solids, states, strict=False)]
+        # A nonlocal material learns of the cracks around each point, and then updates once more.
+        for index, before in self._average.averaged(states, after).items():
+            after[index] = self.solids[index].next_state(u, context, before)
+        return after
 
     def is_cracked(self, states: States) -> bool:
         solids = zip(self.solids, states, strict=False)

@@ -90,7 +90,7 @@ def test_a_short_service_combination_is_a_phase_from_the_unloaded_structure():
     found = fem.run(beam(SLS | short | {"deflection_limit": 16})).combinations["sls"]
     used = {check.kind: check.utilisation for check in found.checks}
     assert used["crack width"] == pytest.approx(phase.design_crack.width / 0.3)
-    assert used["deflection"] == pytest.approx(-phase.monitors["mid"] / 16)
+    assert used["deflection"] == pytest.approx(abs(phase.fields.displacement).max() / 16)
     assert found.utilisation == max(used.values())
 
 

@@ -17,7 +17,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 import fem
-from fem.analysis import equilibrium, stepper
+from fem.analysis import equilibrium, passes
 
 LENGTH = 1500.0
 SITE = np.array([5.98e8, 6.64e9, 1.2e5])  # mm: an easting and a northing in UTM, and a height
@@ -198,7 +198,8 @@ def test_an_elastic_model_responds_alike(kind, changes, seed):
 )
 def test_a_cracked_model_responds_alike(kind, changes, seed):
     """Rounding changes the iterations, so the averaging of cracks is settled further than usual."""
-    with patch.object(stepper, "_SETTLED", 1e-4), patch.multiple(equilibrium, _ROUGH=1e-6, _ROUGH_RESIDUAL=1):
+    settled = patch.multiple(passes, _SETTLED=1e-4, _FORESEEN=1e-4)
+    with settled, patch.multiple(equilibrium, _ROUGH=1e-6, _ROUGH_RESIDUAL=1):
         assert_alike(Variant(kind, changes, seed), True, 1e-4)
 
 
