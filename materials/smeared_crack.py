@@ -80,7 +80,7 @@ class SmearedCrack(SolidMaterial):
         return take_lagging(state, ahead, _is_damaged(state)) if self.law.is_nonlocal else state
 
     def is_nonlinear(self, state: np.ndarray) -> np.ndarray:
-        return _is_damaged(state).any(axis=1)
+        return np.asarray(_is_damaged(state).any(axis=1))
 
     def cracks(self, strain: np.ndarray, state: np.ndarray) -> Cracks:
         out = np.zeros((*state.shape[:2], kernels.NORMAL + self.dim))
