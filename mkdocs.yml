@@ -72,4 +72,4 @@ plugins:
             separate_signature: true
             show_signature_annotations: true
             members_order: source
-            filters: ["!^_", "!^with_"]
+            filters: ["!^_", "!^with_", "!^within$"]
