@@ -350,7 +350,9 @@ def without_unused_nodes(mesh: ElementMesh) -> ElementMesh:
 
 def in_3d(vectors: np.ndarray, z: float = 0.0) -> np.ndarray:
     """Vectors of two coordinates get this third one."""
-    return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 3 - vectors.shape[-1])], constant_values=z)
+    found = np.full((*vectors.shape[:-1], 3), z, vectors.dtype)
+    found[..., : vectors.shape[-1]] = vectors
+    return found
 
 
 def tangents(cell: Cell, coordinates: np.ndarray, xi: np.ndarray) -> np.ndarray:

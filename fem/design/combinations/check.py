@@ -48,7 +48,7 @@ def check_combination(
             found = _check_strength(case, basis, mesh, combination, analyses, None)
         else:
             case = for_phases(case, mesh, [Phase(factors=combination.factors)])
-            found = check_service(case, basis, mesh, combination, analyses, start, preloads)
+            found = check_service(case, basis, geometry, combination, analyses, start, preloads)
             found.checks = [doubted(each, stability_doubt(found.state)) for each in found.checks]
         for check in [each for each in found.checks if each.detailing and combination.transient]:
             check.decides = False

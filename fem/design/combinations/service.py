@@ -30,12 +30,12 @@ from fem.design.shear.limits import exceeded
 from fem.design.stages.origins import CrackOrigins
 from fem.design.state import State
 from fem.design.verdict import crack_check, decompression_check, deflection_check
+from fem.model.geometry.integration_points import Geometry
 from fem.results.basis import DesignBasis
 from fem.results.checks import Check, severity
 from fem.results.combinations import CombinationResult
 from fem.results.notices import Notice, notice
 from fem.results.summary import PhaseResult
-from meshes.mesh import ElementMesh
 
 _NOTABLE_CREEP = 1.01  # a factor of nonlinear creep that is worth another analysis; by judgement
 
@@ -43,7 +43,7 @@ _NOTABLE_CREEP = 1.01  # a factor of nonlinear creep that is worth another analy
 def check_service(
     case: Case,
     basis: DesignBasis,
-    mesh: ElementMesh,
+    geometry: Geometry,
     combination: Combination,
     analyses: list[CombinationAnalysis],
     start: Start | None = None,
@@ -54,13 +54,17 @@ def check_service(
         start.for_service(creep_factor)
         days = {"loading_age": start.day, "design_life": start.last_day}
         case = case.model_copy(update={"code": case.code.model_copy(update=days)})
-    history = service_history(case, mesh, combination, creep_factor, start)
+    history = service_history(
+        case, start.stage.mesh if start else geometry.mesh, combination, creep_factor, start
+    )
     preloading = None
     if history.cracking and not (start or case.tendons) and creep_factor == 1:
         known, count = {} if preloads is None else preloads, len(history.cracking)
         preloading = Preloading(known, combination.duration, count, history.inputs(count))
     run = CombinationAnalysis(history.model, case, basis, False, start=start, preloading=preloading)
     analyses.append(run)
+    if not start:  # it is the same, and keeps what the crack checks have found around each bar point
+        run.result.geometry = geometry
     if (state := run.last) is None or not state.completed:
         ending, last = run.result.ending.within(), next(reversed(run.result.phases), None)
         if last in history.cracking:
@@ -73,7 +77,7 @@ def check_service(
         ]
         factor = max((each.notice.figures.get("factor", 1) for each in checks), default=1)
         if creep_factor == 1 and factor > _NOTABLE_CREEP:
-            return check_service(case, basis, mesh, combination, analyses, start, creep_factor=factor)
+            return check_service(case, basis, geometry, combination, analyses, start, creep_factor=factor)
         worst = {
             (each.kind, each.name if each.kind == "deflection" else None): each
             for each in sorted(checks, key=severity)

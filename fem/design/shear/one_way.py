@@ -15,7 +15,7 @@ from fem.results.shear import ShearCheck, worst
 
 # Across the force, in effective depths: it is averaged over 2 d to each side (EN 1992-1-1:2023, 8.2.1).
 _STRIP = (np.arange(8) - 3.5) / 2
-_BATCH = 100  # places whose strips are read at a time; any number gives the same
+_BATCH = 32  # places whose strips are read at a time; any number gives the same
 _LEAST = 0.02  # of V_Rd,c is left under any tension, so that a tie's residual shear is no failure
 
 

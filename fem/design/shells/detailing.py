@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from fem.case import Case
 from fem.case.case import steel_of
 from fem.codes.ec2 import detailing as rules
-from fem.design.rules import rule, worst_index
+from fem.design.rules import for_each, rule, worst_index
 from fem.design.shells.bending import Actions
 from fem.design.shells.layout import Layout, sizes_and_spacings
 from fem.design.shells.sections import Sections
@@ -61,7 +61,7 @@ class Detailing:
 
     def _of_slabs(self, is_main: np.ndarray, at_peak: np.ndarray, is_unbonded: np.ndarray) -> Iterator[Check]:
         laid, h, other = self._laid, self._laid.thickness, self._laid.other
-        least, ratio = np.vectorize(rules.least_ratio)(fctm=self._fctm, fyk=laid.fyk), laid.area / h
+        least, ratio = for_each(rules.least_ratio, fctm=self._fctm, fyk=laid.fyk), laid.area / h
         yield from self._worst(
             "least_steel", "9.3.1.1(1)", least, laid.area / laid.depth, is_main & ~is_unbonded
         )
@@ -73,7 +73,7 @@ class Detailing:
         least = rules.SECONDARY_SHARE * ratio
         yield from self._worst("least_cross_steel", "9.3.1.1(2)", least, ratio[:, other], in_span)
         for is_first, spacing in (True, laid.spacing), (False, laid.spacing[:, other]):
-            most = np.vectorize(rules.most_slab_spacing, [float])(h=h, is_main=is_first, at_peak=at_peak)
+            most = for_each(rules.most_slab_spacing, h=h, is_main=is_first, at_peak=at_peak)
             counts = is_main & np.isfinite(spacing) & (laid.has_bars if is_first else laid.has_other)
             yield from self._worst("bars_too_far", "9.3.1.1(3)", spacing, most, counts)
 
@@ -85,14 +85,16 @@ class Detailing:
 
     def _of_walls(self, is_level: np.ndarray) -> Iterator[Check]:
         """`is_level` marks their horizontal sections."""
+        if not is_level.any():
+            return
         laid, h, other = self._laid, self._laid.thickness, self._laid.other
         ratio, has_other = laid.total / h, is_level & laid.has_other
         yield from self._worst("least_axial_steel", "9.6.2(1)", rules.LEAST_WALL_STEEL, ratio, is_level)
         yield from self._worst("most_steel", "9.6.2(1)", ratio, rules.MOST_STEEL, is_level)
-        least = np.vectorize(rules.least_horizontal_steel)(vertical=ratio, area=1.0)
+        least = for_each(rules.least_horizontal_steel, vertical=ratio, area=1.0)
         yield from self._worst("least_cross_steel", "9.6.3(1)", least, ratio[other], has_other)
         for is_upright, spacing in (True, laid.spacing), (False, laid.spacing[:, other]):
-            most = np.vectorize(rules.most_wall_spacing, [float])(thickness=h, is_vertical=is_upright)
+            most = for_each(rules.most_wall_spacing, thickness=h, is_vertical=is_upright)
             counts = np.isfinite(spacing) & (is_level if is_upright else has_other)
             yield from self._worst(
                 "bars_too_far", "9.6.2(3)" if is_upright else "9.6.3(2)", spacing, most, counts
@@ -105,9 +107,7 @@ class Detailing:
         if not len(own := own[is_concrete[bars.element[own]]]):
             return
         sizes, hosts, under = self._sizes[own], bars.element[own], self._geometry.under_bars[own]
-        gap = np.vectorize(rules.least_gap, [float])(
-            diameter=sizes, aggregate=panels.strength("aggregate", hosts)
-        )
+        gap = for_each(rules.least_gap, diameter=sizes, aggregate=panels.strength("aggregate", hosts))
         yield from self._worst_bar("bars_too_close", "8.2(2)", own, gap, self._spacings[own] - sizes)
         on_soil = np.where(panels.on_soil[hosts], sizes, np.inf)
         yield from self._worst_bar(
@@ -115,8 +115,8 @@ class Detailing:
         )
         if code.exposure:
             concrete = dict(fck=panels.strength("fck", hosts), is_slab=~panels.is_upright[hosts])
-            least = np.vectorize(rules.least_cover, [float])(
-                exposure=code.exposure, diameter=sizes, life=code.design_life, **concrete
+            least = for_each(
+                rules.least_cover, exposure=code.exposure, diameter=sizes, life=code.design_life, **concrete
             )
             cover = (middle.thickness[under] - sizes) / 2 - np.abs(middle.level(under, bars.position[own]))
             yield from self._worst_bar("too_little_cover", "4.4.1", own, least, np.maximum(cover, 0))

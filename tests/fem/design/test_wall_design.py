@@ -260,7 +260,7 @@ def test_a_wall_that_the_wind_has_cracked_both_ways_is_analysed_under_its_weight
     case = shear_wall(grids=[dict(material="s", top=43, bottom=43, **nets)], code=dict(exposure="XC2"))
     ready = prepare(case)
     (lasting,) = [it for it in ready.case.combinations if it.expression == "quasi-permanent"]
-    assert check_service(ready.case, ready.basis, ready.geometry.mesh, lasting, []).verdict.status == "pass"
+    assert check_service(ready.case, ready.basis, ready.geometry, lasting, []).verdict.status == "pass"
 
 
 @pytest.mark.slow
