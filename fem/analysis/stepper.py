@@ -36,7 +36,9 @@ class Stepper:
         self.factorisation = structure.factorisation(approximate=True)
         self.factorisation.factorise(structure.elastic)
         # A factorisation costs about this many iterations. A clock would be exact, but not repeatable.
-        max_age = round(structure.pattern.nnz ** (1 / 3) / 4)
+        # Shells fill their factor less, and their layers make an iteration dearer.
+        is_shells = len(model.body.shells) == len(model.body.blocks)
+        max_age = round(structure.pattern.nnz ** (1 / 3) / (8 if is_shells else 4))
         self.solver = NewtonSolver(self.factorisation, IterationMatrix(structure.elastic, 0), max(max_age, 6))
         self.zone_predictor = ZonePredictor(model, FLOOR)
         initial, zeros, unloaded = (
