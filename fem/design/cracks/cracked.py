@@ -4,6 +4,7 @@ from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from math import inf, sqrt
+from sys import maxsize
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ _RIGID_BOND = 1e6  # MPa/mm
 # Steel stresses are within 0.3% by then, and the redistribution improves on that with a further Newton step.
 _FORCE_TOLERANCE, _WORK_TOLERANCE = 3e-2, 5e-3
 _ITERATIONS = 100
-_DEAR_FACTORISATION = 10  # iterations. Where one costs more, BFGS first gets near with the last one
+_DEAR_FACTORISATION = 75_000  # entries of the matrix. With more, BFGS first gets near with the last one
 # An old matrix underrates the error. From this share of the tolerances, one new factorisation is enough.
 _NEAR = 0.3
 _PATIENCE = 3  # factorisations' worth of iterations, at the most, to get there
@@ -127,7 +128,7 @@ class CrackedAnalysis:
         if imposed or locked or problem.external[problem.structure.free].any() or self.prestress.any():
             start = self._last.get(key, self._last.get((imposed, not truss)))
             start = self._elastic_guess(imposed) if start is None else start
-            if is_dear := self._solver.max_age > _DEAR_FACTORISATION:
+            if is_dear := problem.structure.pattern.nnz > _DEAR_FACTORISATION:
                 # A large model needs few factorisations now, and its copies of the matrix set its memory.
                 start, problem.is_afresh = self._approach(problem, start), True
                 self._solver.iteration_matrix = IterationMatrix(np.zeros(0), 0)
@@ -158,7 +159,7 @@ class CrackedAnalysis:
         """With the last factorisation, however old: the tangent is a poor guide while the cracks move."""
         limit, near = _PATIENCE * self._solver.max_age, copy(problem)
         near.tolerance = _NEAR
-        kept = replace(self._solver, max_age=self._solver.iteration_matrix.age + limit)
+        kept = replace(self._solver, max_age=maxsize)
         with np.errstate(all="ignore"):
             return kept.solve(near, x, None, False, limit).x
 

@@ -12,6 +12,7 @@ from pytest import approx
 import fem
 from benchmarks.design_width import panels
 from benchmarks.design_width.members import METHODS, Member
+from fem.design.cracks.cracked import CrackedAnalysis
 from tests.notices import only
 
 CASES = Path(__file__).with_name("cases")
@@ -94,6 +95,22 @@ def test_a_large_model_that_starts_with_bfgs_gets_the_same_width(monkeypatch):
     plain = crack_of(member.case())
     monkeypatch.setattr("fem.design.cracks.cracked._DEAR_FACTORISATION", 0)
     assert crack_of(member.case()).width == approx(plain.width, rel=0.005)
+
+
+def test_the_approach_never_factorises(monkeypatch):
+    """However short its line searches are, which in an analysis would age the matrix."""
+    monkeypatch.setattr("fem.design.cracks.cracked._DEAR_FACTORISATION", 0)
+    monkeypatch.setattr("solvers.equilibrium._SHORT", 1e3)
+    approach, added = CrackedAnalysis._approach, []
+
+    def counted(analysis, *given):
+        before, x = analysis._solver.factorisation.count, approach(analysis, *given)
+        added.append(analysis._solver.factorisation.count - before)
+        return x
+
+    monkeypatch.setattr(CrackedAnalysis, "_approach", counted)
+    crack_of(Member("beam", 300, 500, 38, 16, 3, 1.6).case())
+    assert set(added) == {0}
 
 
 def test_stirrups_do_not_lower_the_width_at_a_clamp():
