@@ -15,10 +15,11 @@ from fem.model.assembly.structure import Structure
 from fem.model.core.component import StepContext
 
 # These are by trial on the benchmarks.
-_PASSES, _SETTLED = 12, 0.003  # the most passes, and the update error that calls for the last
+_PASSES, _SETTLED = 12, 0.0025  # the most passes, and the update error that calls for the last
 _LASTING_PASSES, _LASTING_SETTLED = 40, 0.001  # where time passes: a zone may grow slowly, and then run
-_STEADY = 0.0015  # after a step with this update error, the next is tried in one pass
-_FORESEEN = 0.002  # the update error that such a pass may leave
+# The update error that a lone pass may leave, and after which one is tried. With twice this, capacities in
+# shear came out about 1% higher.
+_FORESEEN = 0.001
 _RUNNING, _RUNNING_GROWTH = 0.005, 1.1  # an update error over this, which grows so, shows a peak
 _FALLEN = 0.98  # of the pushed factor at the start of a step
 
@@ -33,7 +34,7 @@ class Passes:
     def run(self, exact: Iteration, start: Step, u: np.ndarray, context: StepContext) -> Step | None:
         rough, push = exact.roughly(), self.push
         passes, settled = (_LASTING_PASSES, _LASTING_SETTLED) if self.takes_time else (_PASSES, _SETTLED)
-        is_steady = start.update_error <= _STEADY and not self._fades(start)
+        is_steady = start.update_error <= _FORESEEN and not self._fades(start)
         last, found = None, self._ahead(exact if is_steady else rough, start, u, context)
         if found and is_steady and found.update_error <= _FORESEEN and not self._fades(found):
             return found

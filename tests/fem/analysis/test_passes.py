@@ -28,7 +28,7 @@ def settled(case):
     plain = patch.object(Structure, "anticipated", lambda self, u, context, states: states)
     with (
         plain,
-        patch.multiple(passes, _STEADY=-1, _SETTLED=1e-3, _predicted=lambda _, it: (it.u, it.context)),
+        patch.multiple(passes, _FORESEEN=-1, _SETTLED=1e-3, _predicted=lambda _, it: (it.u, it.context)),
     ):
         return fem.run(case)
 
