@@ -65,11 +65,13 @@ class Multifrontal:
         children = np.array([child for own in self._children for child in own])
         child_starts = _starts(np.array([len(own) for own in self._children[:-1]]))
         matrix = pattern.indptr, pattern.indices, place
-        *entries, places = fronts.find_places(*matrix, self._layout, children, child_starts)
+        sources, slots, entry_starts, places = fronts.find_places(
+            *matrix, self._layout, children, child_starts
+        )
         is_handed = np.isin(self._parent, self._top)
         is_handed[self._top] = False
         handed_starts = _starts(is_handed * np.diff(row_starts) ** 2)
-        return fronts.Assembly(*entries, children, child_starts, places, handed_starts)
+        return fronts.Assembly(sources, slots, entry_starts, children, child_starts, places, handed_starts)
 
     def _divide(self, operations: np.ndarray, threads: int) -> tuple[list[np.ndarray], np.ndarray]:
         """The supernodes of each thread, as whole subtrees of about equal work, and those left above them."""
