@@ -21,7 +21,7 @@ from materials.concrete_axes import (
     update_state,
     usable_strength,
 )
-from materials.crack_band import Bands, MeanAxes, PointBands, bands_along, element_bands
+from materials.crack_band import Bands, MeanAxes, PointBands, bands_along, element_bands, equality
 from materials.crack_history import (
     is_nonlocal_state,
     keep_tensors,
@@ -67,7 +67,7 @@ def run_job(
     strain, old, answer = scratch((3 * dim - 3,)), scratch((dim, states.shape[2])), scratch(out.shape[1:])
     corners, density = scratch((bands.corners.shape[1], dim)), scratch((dim, dim))
     work, axes, dyads = scratch((WORK_ROWS, 3)), scratch((3, 3)), scratch((2, 6))
-    mean = MeanAxes(scratch((3, 3)), scratch((3,)), scratch((3,)))
+    mean = MeanAxes(scratch((3, 3)), scratch((3,)), scratch((3,)), scratch((3,)))
     for i in range(3):
         work[LEAST_WIDTH, i] = 0.0
     element = count = done = 0
@@ -92,6 +92,10 @@ def run_job(
         principal(strain_tensor(strain, dim), dim, work[STRAIN], mean.directions)
         for k in range(dim):
             mean.crack_band[k], mean.crush_band[k] = element_bands(sizes, mean.directions[k])
+            mean.equality[k] = 0.0
+            if is_nonlocal_state(old):  # a local crack keeps the band that it began with
+                before, after = work[STRAIN, (k + dim - 1) % dim], work[STRAIN, (k + 1) % dim]
+                mean.equality[k] = max(equality(work[STRAIN, k], before), equality(work[STRAIN, k], after))
         gather(strains, points, strain)
         gather(states, points, old)
         tensor, frozen = strain_tensor(strain, dim), is_frozen(law, old)

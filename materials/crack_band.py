@@ -9,6 +9,7 @@ from materials.jit import subroutine
 from materials.lanes import Lanes, some, where
 
 _OBLIQUE, _ALIGNED = 0.71, 0.9  # cosines between which a point's bands blend into its element's; by trial
+_EQUAL_STRAINS = 0.15  # of the sum of two strains: the difference under which they count as equal; by trial
 
 
 class Bands(NamedTuple):
@@ -42,6 +43,7 @@ class MeanAxes(NamedTuple):
     directions: np.ndarray
     crack_band: np.ndarray
     crush_band: np.ndarray
+    equality: np.ndarray  # 1 for an axis whose strain equals another's, so that its direction is arbitrary
 
 
 def make_bands(
@@ -62,6 +64,12 @@ def make_bands(
     lengths = (np.zeros(count) if each is None else each for each in (spacing, depth))
     arrays = strength, corners, widest, crack_density, *lengths
     return Bands(*(np.ascontiguousarray(array, float) for array in arrays))
+
+
+@subroutine
+def equality(a: Lanes, b: Lanes) -> Lanes:
+    """Of two principal strains: 1 if they are equal, and 0 once they clearly differ."""
+    return max(1 - abs(a - b) / (_EQUAL_STRAINS * (abs(a) + abs(b)) + 1e-30), 0.0)
 
 
 @subroutine
@@ -89,16 +97,18 @@ def bands_along(sizes: PointBands, axis: np.ndarray, mean: MeanAxes) -> tuple[La
     """A point's bands, for cracking and for crushing: those of the nearest mean axis, if that is close.
 
     Bending tilts the axes at single points, which would widen their bands and lose energy.
+    An arbitrary mean axis, as in the middle of a square bay, would spin and keep a step from converging.
     """
-    cosine, mean_cracking, mean_crushing, directions = -1.0, 0.0, 0.0, mean.directions
+    cosine, mean_cracking, mean_crushing, arbitrary, directions = -1.0, 0.0, 0.0, 0.0, mean.directions
     for k in range(len(sizes.crack_density)):
         along = abs(axis[0] * directions[k, 0] + axis[1] * directions[k, 1] + axis[2] * directions[k, 2])
         mean_cracking = where(along > cosine, mean.crack_band[k], mean_cracking)
         mean_crushing = where(along > cosine, mean.crush_band[k], mean_crushing)
+        arbitrary = where(along > cosine, mean.equality[k], arbitrary)
         cosine = max(cosine, along)
-    if not some(cosine < _ALIGNED):
+    if not some((cosine < _ALIGNED) | (arbitrary > 0)):
         return mean_cracking, mean_crushing
     # A jump from one to the other would leave some steps without any equilibrium.
-    own = min(max((_ALIGNED - cosine) / (_ALIGNED - _OBLIQUE), 0.0), 1.0)
+    own = min(max((_ALIGNED - cosine) / (_ALIGNED - _OBLIQUE), arbitrary), 1.0)
     cracking, crushing = element_bands(sizes, axis)
     return mean_cracking + own * (cracking - mean_cracking), mean_crushing + own * (crushing - mean_crushing)

@@ -19,7 +19,7 @@ from materials.concrete_axes import (
     STRENGTH_LOSS,
     STRESS,
 )
-from materials.crack_band import PointBands
+from materials.crack_band import PointBands, equality
 from materials.jit import subroutine
 from materials.lanes import Lanes, Mask, where
 
@@ -31,7 +31,6 @@ _NEGLIGIBLE = 1e-4  # mm, by trial: the average fades with distance but never en
 # Values that follow each turn of the axes would slow the iterations. So those of the last axes hold, unless
 # the new direction's differ by more than this factor.
 _HOLD_WITHIN = 2.0  # by trial
-_EQUAL_STRAINS = 0.15  # of the sum of two strains: the difference under which they count as equal; by trial
 
 
 def state_size(dim: int) -> int:
@@ -113,8 +112,7 @@ def _by_order(state: np.ndarray, work: np.ndarray, i: int) -> tuple[Lanes, Lanes
     """
     total = crack = width = 0.0
     for j in range(len(state)):
-        reach = _EQUAL_STRAINS * (abs(work[STRAIN, i]) + abs(work[STRAIN, j])) + 1e-30
-        weight = max(1 - abs(work[STRAIN, i] - work[STRAIN, j]) / reach, 0.0)
+        weight = equality(work[STRAIN, i], work[STRAIN, j])
         total += weight
         crack += weight * state[j, _LAST_CRACK]
         width += weight * state[j, _LAST_WIDTH]

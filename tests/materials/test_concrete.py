@@ -214,3 +214,15 @@ def test_a_point_does_not_feel_the_others_that_are_computed_with_it(seed, dim, m
         stress, state = material.stress(strain, state), material.next_state(strain, state)
         np.testing.assert_allclose([m.stress(*at)[0] for m, *at in alone], stress, rtol=1e-12, atol=1e-13)
         np.testing.assert_allclose([m.next_state(*at)[0] for m, *at in alone], state, rtol=1e-12, atol=1e-15)
+
+
+@given(angle=st.floats(0, np.pi))
+def test_the_stress_does_not_follow_the_arbitrary_axes_of_an_even_mean_strain(angle):
+    """As in the middle of a square bay, where two points' shear strains cancel."""
+    corners = np.array([[[0, 0], [100, 0], [100, 100], [0, 100]]], float)
+    law = concrete_law(**VALUES, is_nonlocal=True)
+    material = SmearedCrack(law, make_bands(np.full((1, 2), law.ft), 2, corners))
+    strain, state = np.array([[[2e-4, 2e-4, 4e-4], [2e-4, 2e-4, -4e-4]]]), material.initial_state(1, 2)
+    nudge = 1e-9 * np.array([np.cos(2 * angle), -np.cos(2 * angle), 2 * np.sin(2 * angle)])
+    change = material.stress(strain + nudge, state) - material.stress(strain, state)
+    assert np.abs(change).max() < 2 * law.E * 2e-9
