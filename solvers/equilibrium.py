@@ -11,7 +11,6 @@ from solvers.linear import Factorisation
 
 _MAX_PAIRS = 40  # BFGS pairs; by trial
 _SHORT = 0.3  # of the direction: a line search that ends before this shows a stale matrix; by trial
-_SHORT_AGE = 5  # and counts as so many iterations, since BFGS is slow to learn that cracks have closed
 # A jump in the forces ends every search this early. So many of the allowed iterations may do so.
 _STALLED, _MOST_STALLS = 0.03, 0.08
 _LEAST_ITERATIONS = 2  # a step needs these even with a fresh matrix
@@ -61,6 +60,7 @@ class NewtonSolver:
     factorisation: Factorisation
     iteration_matrix: IterationMatrix
     max_age: int
+    short_age: int = 0  # the iterations that a short line search adds to that age
     iterations: int = 0
     _solved: tuple[int, np.ndarray, np.ndarray] | None = None  # a factorisation's number, a load, its answer
 
@@ -99,7 +99,7 @@ class NewtonSolver:
             extra = 0.0 if constraint is None else load_factor * constraint.load
             length, following = _search(problem, x, direction, residual, extra)
             if length < _SHORT:
-                self._age(_SHORT_AGE)
+                self._age(self.short_age)
             stalls += length < _STALLED
             if stalls > _MOST_STALLS * limit:
                 break

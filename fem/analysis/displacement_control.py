@@ -172,7 +172,8 @@ class DisplacementControl(ABC):
 
     def _is_smooth(self, step: Step, progress: PhaseProgress, found: Step, size: float) -> bool:
         peak = progress.peak or step
-        if self._factor(step) < _LEFT * self._factor(peak) and self._has_fallen(peak, found, self._failed):
+        is_falling = self._stepper.structure.is_nonlocal and self._factor(step) < _LEFT * self._factor(peak)
+        if is_falling and self._has_fallen(peak, found, self._failed):
             return True  # the peak is known, and a shorter step would only show the failure later
         low, high = self._smooth_range(step, progress, size, self._factor(found))
         return found.update_error <= MAX_UPDATE_ERROR and low <= self._factor(found) <= high
@@ -198,7 +199,8 @@ class DisplacementControl(ABC):
         if found is None:
             return None, progress
         # Another step of this size would end where the refused one did.
-        following = size / 2 if 2 * smallest < size < tried else next_size(size, tried)
+        is_bisecting = self._stepper.structure.is_nonlocal and 2 * smallest < size < tried
+        following = size / 2 if is_bisecting else next_size(size, tried)
         progress = self._advanced(step, progress, found, size)._replace(size=following)
         if self._phase.arc_length and self._factor(found) < self._factor(step) and progress.peak is not None:
             return self._arc_length_step(

@@ -24,6 +24,8 @@ __all__ = ["Step", "Stepper"]
 # The most iterations of a pass: in a push, in a load step, and where the step cannot be cut further.
 # A shorter load step does not help where new cracks snap through, so that gets more.
 _PUSH_ITERATIONS, _LOAD_ITERATIONS, _LAST_ITERATIONS = 120, 240, 480
+# BFGS is slow to learn that smeared cracks have closed. With separate cracks, a fresh matrix saves no time.
+_SHORT_AGE = 5
 _ZONE_PASSES, _ITERATIONS_PER_PASS = 4, 4
 # Relaxation: the first drag and that from which none is tried, as shares of the elastic stiffness.
 _DRAG, _SLIGHT_DRAG, _MOST_FAILURES = 0.03, 1e-3, 12
@@ -39,7 +41,8 @@ class Stepper:
         # Shells fill their factor less, and their layers make an iteration dearer.
         is_shells = len(model.body.shells) == len(model.body.blocks)
         max_age = round(structure.pattern.nnz ** (1 / 3) / (8 if is_shells else 4))
-        self.solver = NewtonSolver(self.factorisation, IterationMatrix(structure.elastic, 0), max(max_age, 6))
+        matrix, short_age = IterationMatrix(structure.elastic, 0), _SHORT_AGE if structure.is_nonlocal else 0
+        self.solver = NewtonSolver(self.factorisation, matrix, max(max_age, 6), short_age)
         self.zone_predictor = ZonePredictor(model, FLOOR)
         initial, zeros, unloaded = (
             structure.initial_states(),
