@@ -132,7 +132,7 @@ def test_level_3_follows_statics(nonlinear):
 @pytest.mark.slow
 def test_bars_rupture_at_the_plastic_moment():
     push = dict(push="Q", until=40, steps=40)
-    result = analyse(dict(type="concrete", grade="C30/37"), push, diameter=6, fu=650, eu=0.03)
+    result = analyse(dict(type="concrete", grade="C30/37"), push, diameter=6, fu=650, eu=0.02)
     found = assess_slab(NARROW, nonlinear=result)
     tie = 650 * 2 * math.pi * 3**2
     moment = tie * (80 - tie / (2 * 38 * 200)) - 0.0025 * 200 * 600**2 / 2

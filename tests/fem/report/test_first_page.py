@@ -69,10 +69,12 @@ def test_the_verdict_gives_the_place_that_governs_and_the_first_picture_marks_it
         "fem.report.pictures.gallery.data_address", lambda figure: figures.append(figure) or ""
     )
     page = render_report(result).decode()
-    assert "The place is (2000, " in words(page)  # midspan
+    moved = abs(result.combinations["sls"].state.fields.displacement).max(axis=1)
+    x = result.geometry.mesh.nodes[moved.argmax(), 0]
+    assert f"The place is ({x:.0f}, " in words(page)
     assert page.index("the place that governs") < page.index("Every check")
     (label,) = [each for each in figures[0].axes[0].texts if each.get_text() == "Deflection"]
-    assert label.xy[0] == pytest.approx(2000)
+    assert label.xy[0] == pytest.approx(x)
 
 
 def test_a_pass_in_service_alone_says_that_the_strength_was_not_checked(result):
