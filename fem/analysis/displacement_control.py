@@ -31,7 +31,9 @@ _MAX_NONLOCAL_ERROR = 0.04  # in its place: update errors do not shorten a nonlo
 _COLLAPSE = 0.25  # of the peak, in one step
 _OVERSHOOT = 0.03  # of the peak: how far the iterations may stray below the factor that they end with
 _LEAST_DISSIPATION = 0.02  # of the work that an arc-length step releases; with less, it only unloads
-_JUMP, _LAST_JUMP = 0.05, 0.15  # of the displacement so far. The second is for where the first shows nothing
+# Of the displacement so far. Each is for where the one before shows nothing. The last could pass a failure
+# and land on an arch, so it serves only to show a fall.
+_JUMP, _LONG_JUMP, _LAST_JUMP = 0.05, 0.15, 0.45
 _TOP = 0.99  # of the peak: rounding decides which of the steps above this is the highest
 _LEFT = 0.98  # of the peak: a step under this has begun to fall
 PASSED = 0.95  # a factor under this share of the peak has left it behind
@@ -80,7 +82,7 @@ class DisplacementControl(ABC):
             progress = self._with_elastic_rate(progress)
         methods: list[_Method] = [self._displacement_step] if progress.arc_control is None else []
         methods += [self._arc_length_step, partial(self._relax, _JUMP, self._failed)]
-        methods += [partial(self._relax, _LAST_JUMP, PASSED)]
+        methods += [partial(self._relax, each, PASSED) for each in (_LONG_JUMP, _LAST_JUMP)]
         for method in methods:
             found, following = method(step, progress)
             if found is not None or following.ending:
@@ -262,7 +264,8 @@ class DisplacementControl(ABC):
         size = min(jump * max(abs(moved), nominal), self._until - moved) / nominal
         push, peak = ControlledLoad(self._control, self._direction), progress.peak or step
         found, is_at_rest = self._stepper.relax(self._phase, step, *self._predicted(step, fresh, size), push)
-        if is_at_rest:  # a jump tells nothing of the next step, so that is predicted as elastic too
+        if is_at_rest and jump < _LAST_JUMP:
+            # A jump tells nothing of the next step, so that is predicted as elastic too.
             return found, fresh._replace(done=fresh.done + max(size, 0.1), size=min(size, 1.0))
         # Drag only holds a collapse back, so a fall in spite of it is real.
         has_collapsed = self._has_fallen(peak, found, failed)
