@@ -44,7 +44,7 @@ def checks_table(result: ResultData, with_reasons: bool) -> TextTable:
         checks.sort(key=lambda listed: listed.check.status == "pass" or not listed.check.decides)
     has_ultimate = any(found.limit_state == "uls" for found in result.combinations.values())
     shown = " A verdict in brackets does not count." * any(not listed.check.decides for listed in checks)
-    shown += " The detailing rules that are kept have their own table." * (
+    shown += " The detailing rules that are met have their own table." * (
         with_reasons and len(broken) < len(_detailing(result))
     )
     caption = "The worst check of each kind" if hidden else "Every check"
@@ -54,7 +54,7 @@ def checks_table(result: ResultData, with_reasons: bool) -> TextTable:
 def detailing_table(result: ResultData) -> TextTable:
     kept = [listed for listed in _detailing(result) if listed.check.status == "pass"]
     return _table(
-        "Detailing rules that are kept",
+        "Detailing rules that are met",
         kept,
         True,
         "Each rule is shown once, where it is nearest to its limit.",
