@@ -64,6 +64,9 @@ def answer(result: ResultData) -> Statement | None:
         at = position_of(result, check)
         place = " at ".join(filter(None, [check.name and f'"{check.name}"', text.point(at) if at else None]))
         sentences += [f"The place is {place}."] if place else []
+    unmet = {it.check.kind for it in result.checks if not it.check.decides and it.check.status == "fail"}
+    if unmet and verdict.status == "pass":
+        sentences.append(f"The code's rules, which do not decide here, fail in: {', '.join(sorted(unmet))}.")
     if any(each.code == "unchecked_strength" for each in not_checked(result)):
         sentences.append("The strength was not checked, since there is no ultimate combination.")
     return Statement(TONES[verdict.status], heading, " ".join(sentences))

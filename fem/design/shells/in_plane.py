@@ -62,6 +62,9 @@ class InPlane:
             return
         if is_slender.any():
             yield truss.check("in-plane shear", self._where).model_copy(update={"decides": is_design})
+        # Half of a solid section's torque passes round its edges as transverse shear, which never fails here.
+        if not is_design and (is_twisted := truss.is_torsion & ~self.sections.is_box).any():
+            yield truss.check("in-plane shear", self._where, is_twisted)
         # Where it is not slender the analysis decides, up to the limit of the struts.
         used = 2 * own * ~is_slender / (web.concrete.struts * webs.width * webs.length)
         if used[row := _first_of_worst(used)] > 0:

@@ -83,6 +83,17 @@ def test_a_pass_in_service_alone_says_that_the_strength_was_not_checked(result):
     assert ["strength was not checked" in answer(each).body for each in (result, alone)] == [False, True]
 
 
+def test_a_pass_names_the_failed_checks_that_do_not_decide(result):
+    uls = result.combinations["uls"]
+    shown = rated("shear", "6.2.2", 1.3, uls.checks[0].notice, decides=False)
+    both = [uls, uls.model_copy(update={"checks": [*uls.checks, shown]})]
+    said = [answer(changed(result, combinations={"uls": each})) for each in both]
+    assert [(each.heading, "fail in: shear." in each.body) for each in said] == [
+        ("Passes", False),
+        ("Passes", True),
+    ]
+
+
 def test_long_names_of_combinations_stay_over_their_own_curves(result):
     names = [f"6.10b, Q leading on {bays}, with wind from the left and snow" * bays for bays in (1, 2, 9)]
     figure = draw_resistances(replace(result, combinations=dict.fromkeys(names, result.combinations["uls"])))

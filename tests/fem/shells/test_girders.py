@@ -63,6 +63,16 @@ def test_the_verdict_on_a_twisted_web(spacing, diameter, share, status):
     assert fem.run(case).combinations["ULS"].verdict.status == status
 
 
+@pytest.mark.parametrize(("share", "status"), [(0.95, "pass"), (1.05, "fail")])
+def test_a_web_without_closed_links_is_assessed_by_its_cracking_torque(share, status):
+    """The layers of a shell alone would carry over twice as much."""
+    cracking = 2 * 200 * 400 * 100 * 0.7 * 2.896 / 1.5
+    grids = [dict(part="web", material="s", offset=0, z=net(12, 150))]
+    case = changed(twisted_web(share * cracking, None), grids=grids, code=dict(basis="assessment"))
+    found = fem.run(case).combinations["ULS"]
+    assert (found.verdict.status, found.governs) == (status, "torsion")
+
+
 def test_shear_and_torsion_share_the_links(any_torque_counts):
     check = governing(twisted_web(20e6, net(8, 300), 32, force=40e3))
     assert check.kind == "torsion"
