@@ -6,13 +6,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solvers.multifrontal import Multifrontal
+from solvers.symmetric import product
+from solvers.threads import THREADS_FROM
 from solvers.two_level import TwoLevel
 
 ITERATIVE = "iterative"  # the value of FEM_SOLVER that asks for conjugate gradients
 # Chosen by trial.
 _ROUGH, _EXACT = 1e-2, 1e-8  # tolerances of conjugate gradients: to precondition with, and otherwise
 _SINGLE_FROM = 200_000  # entries of the matrix; below this, single precision saves too little
-_THREADS_FROM = 200_000  # entries; below this, waking a thread costs more than it saves
 _SHIFTS = (0.0, 1e-10, 1e-7, 1e-4)  # of the diagonal, tried in turn on a matrix that rounding made indefinite
 _WORK_ERROR = 0.25  # the most by which a factor that still preconditions well may miss the work of a load
 
@@ -28,7 +29,7 @@ class Factorisation:
         self, pattern: csr_array, threads: int = 1, approximate: bool = False, coarse: csr_array | None = None
     ) -> None:
         self._pattern, self._coarse, self._tolerance = pattern, coarse, _ROUGH if approximate else _EXACT
-        self._threads = threads if pattern.nnz > _THREADS_FROM else 1
+        self._threads = threads if pattern.nnz > THREADS_FROM else 1
         self.name = Multifrontal.name if coarse is None else TwoLevel.name
         self._use(np.float32 if pattern.nnz > _SINGLE_FROM and approximate and coarse is None else np.float64)
         self.count = 0
@@ -76,9 +77,8 @@ class Factorisation:
             return False
         if self._coarse is not None:  # that factorisation has been checked
             return True
-        upper = csr_array((values, self._pattern.indices, self._pattern.indptr))
-        diagonal = values[self._pattern.indptr[:-1]]
-        load = np.sqrt(np.abs(diagonal))
+        load = np.sqrt(np.abs(values[self._pattern.indptr[:-1]]))
         solution = self.solve(load)
-        internal, work = solution @ (2 * (upper @ solution) - diagonal * solution), solution @ load
+        internal = solution @ product(self._pattern, values, solution[None], self._threads)[0]
+        work = solution @ load
         return bool(abs(internal - work) < _WORK_ERROR * work)

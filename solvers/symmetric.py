@@ -4,9 +4,7 @@ import numba
 import numpy as np
 from scipy.sparse import csr_array
 
-from solvers.threads import share
-
-_THREADS_FROM = 200_000  # entries, as for a factorisation
+from solvers.threads import THREADS_FROM, share
 
 
 def product(pattern: csr_array, values: np.ndarray, vectors: np.ndarray, threads: int = 1) -> np.ndarray:
@@ -17,7 +15,7 @@ def product(pattern: csr_array, values: np.ndarray, vectors: np.ndarray, threads
     share(
         lambda k: _add_rows(ends[k], ends[k + 1], indptr, pattern.indices, values, vectors, halves[k]),
         range(2),
-        threads if len(values) > _THREADS_FROM else 1,
+        threads if len(values) > THREADS_FROM else 1,
     )
     return np.asarray(halves[0] + halves[1])
 

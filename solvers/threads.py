@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 R = TypeVar("R")
+THREADS_FROM = 200_000  # entries of a matrix; below this, waking a thread costs more than it saves; by trial
 
 
 def share(work: Callable[[T], R], pieces: Sequence[T], threads: int) -> list[R]:

@@ -82,7 +82,8 @@ class DisplacementControl(ABC):
             progress = self._with_elastic_rate(progress)
         methods: list[_Method] = [self._displacement_step] if progress.arc_control is None else []
         methods += [self._arc_length_step, partial(self._relax, _JUMP, self._failed)]
-        methods += [partial(self._relax, each, PASSED) for each in (_LONG_JUMP, _LAST_JUMP)]
+        methods += [partial(self._relax, _LONG_JUMP, PASSED)]
+        methods += [partial(self._relax, _LAST_JUMP, PASSED, may_land=False)]
         for method in methods:
             found, following = method(step, progress)
             if found is not None or following.ending:
@@ -256,7 +257,7 @@ class DisplacementControl(ABC):
         return bool(released > 0 and dissipated < _LEAST_DISSIPATION * released)
 
     def _relax(
-        self, jump: float, failed: float, step: Step, progress: PhaseProgress
+        self, jump: float, failed: float, step: Step, progress: PhaseProgress, may_land: bool = True
     ) -> tuple[Step | None, PhaseProgress]:
         """Jump across an unstable part of the curve. A fall to the share `failed` ends the push."""
         nominal, moved = self._nominal(progress), self.displacement(step)
@@ -264,7 +265,7 @@ class DisplacementControl(ABC):
         size = min(jump * max(abs(moved), nominal), self._until - moved) / nominal
         push, peak = ControlledLoad(self._control, self._direction), progress.peak or step
         found, is_at_rest = self._stepper.relax(self._phase, step, *self._predicted(step, fresh, size), push)
-        if is_at_rest and jump < _LAST_JUMP:
+        if is_at_rest and may_land:
             # A jump tells nothing of the next step, so that is predicted as elastic too.
             return found, fresh._replace(done=fresh.done + max(size, 0.1), size=min(size, 1.0))
         # Drag only holds a collapse back, so a fall in spite of it is real.

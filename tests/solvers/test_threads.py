@@ -6,7 +6,7 @@ from fem import examples
 
 def test_two_threads_give_the_analysis_of_one(monkeypatch):
     """The parallel suite's workers have one thread, so this is what covers the others."""
-    monkeypatch.setattr("solvers.linear._THREADS_FROM", 0)
+    monkeypatch.setattr("solvers.linear.THREADS_FROM", 0)
     monkeypatch.setattr("fem.model.core.threads._LEAST_POINTS", 100)
     case = fem.Case.from_toml(examples.path("cantilever"), size=40)
     tips = []

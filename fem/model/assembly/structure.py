@@ -136,11 +136,7 @@ class Structure:
         """The same without storing `elastic`, and as quickly where most elements are nonlinear."""
         matrix = self._matrix(np.zeros(self.pattern.nnz))
         for component, state in zip(self.components, states, strict=True):
-            if isinstance(component, Solid):
-                component.add_stiffness(matrix, u, context, state, floor)
-            else:
-                component.add_elastic_stiffness(matrix)
-                component.add_stiffness_change(matrix, u, context, state, floor)
+            component.add_stiffness(matrix, u, context, state, floor)
         return matrix.values
 
     def modal_stiffness(self, u: np.ndarray, context: StepContext, states: States) -> np.ndarray:

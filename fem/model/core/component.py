@@ -68,6 +68,11 @@ class Component(Protocol):
         No modulus may fall under `floor` times its secant. None asks for the true tangent.
         """
 
+    def add_stiffness(
+        self, matrix: Matrix, u: np.ndarray, context: StepContext, state: np.ndarray, floor: float | None
+    ) -> None:
+        """Add the elastic stiffness and its change."""
+
     def add_modal_stiffness(
         self, matrix: Matrix, u: np.ndarray, context: StepContext, state: np.ndarray
     ) -> None:

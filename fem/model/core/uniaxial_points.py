@@ -121,6 +121,12 @@ class UniaxialPoints(Generic[Law]):
     ) -> None:
         self._add(matrix, self.moduli(u, context, state, floor) - self.law.modulus)
 
+    def add_stiffness(
+        self, matrix: Matrix, u: np.ndarray, context: StepContext, state: np.ndarray, floor: float | None
+    ) -> None:
+        self.add_elastic_stiffness(matrix)
+        self.add_stiffness_change(matrix, u, context, state, floor)
+
     def moduli(
         self, u: np.ndarray, context: StepContext, state: np.ndarray, floor: float | None
     ) -> np.ndarray:

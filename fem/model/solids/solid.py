@@ -142,8 +142,6 @@ class Solid:
     def add_stiffness(
         self, matrix: Matrix, u: np.ndarray, context: StepContext, state: np.ndarray, floor: float | None
     ) -> None:
-        """The elastic stiffness and its change, in one pass."""
-
         def matrices(which: slice) -> tuple[Selection, np.ndarray]:
             strain, moduli = self.strains(u, context, which), self._elastic(which).copy()
             changed, change = self.material_in(context, which).stiffness_change(strain, state[which], floor)
