@@ -23,8 +23,8 @@ from solvers.stepping import cut_until_accepted, next_size
 # These steer the steps, and are by trial on the laboratory tests.
 _RESOLUTION = 0.01  # of the displacement so far: the smallest step, and so how closely a peak is found
 # Likewise, the largest step once nonlocal concrete has cracked. New cracks get their interlock a pass late,
-# so the peak would depend on where larger steps happen to fall.
-MAX_GROWTH = 0.1
+# so longer steps overrate a peak in shear: those of a tenth by up to 6%.
+MAX_GROWTH = 0.04
 _MAX_DROP = 0.01  # of the peak, in a step that leaves it
 _MAX_PREDICTION_ERROR = 0.1  # of the peak, between the extrapolated factor and the one found
 _MAX_NONLOCAL_ERROR = 0.04  # in its place: update errors do not shorten a nonlocal model's steps near a peak

@@ -64,7 +64,7 @@ def test_more_steel_never_lowers_a_resistance_through_the_model_factor(basis):
     """The thinner bars yield just before shear fails, and the thicker ones do not."""
     thin, thick = (ultimate(without_links(d), code=dict(basis=basis)).resistance for d in (14.5, 15))
     by_code = shear_resistance(3 * pi * 14.5**2 / 4, 300, 450) / 70e3
-    assert 0.85 * by_code < thin.design < min(1.01 * by_code, thick.design)
+    assert 0.88 * by_code < thin.design < min(1.01 * by_code, thick.design)
     assert thin.mode == thick.mode == "shear"
 
 
