@@ -11,6 +11,7 @@ from fem.api.run import prepare, run
 from fem.case import Case, Mesh
 from fem.case.case import drawn
 from fem.errors import CaseError
+from fem.results.checks import worst_of_each
 from fem.results.files import CHECKPOINT
 from fem.studies.scalars import headlines, member_forces, slight_compression
 from fem.studies.sweep_folder import write_table
@@ -29,8 +30,15 @@ class MeshStudy:
         summaries = self.coarse.summary(), self.fine.summary()
         slight = slight_compression(summaries)
         coarse, fine = (headlines(each) | member_forces(each, summaries[0]) for each in summaries)
+        coarse, fine = _utilisations(self.coarse) | coarse, _utilisations(self.fine) | fine
         pairs = {path: (coarse.get(path), fine.get(path)) for path in coarse | fine if path not in slight}
         return {path: {"coarse": a, "fine": b, "change": _change(a, b)} for path, (a, b) in pairs.items()}
+
+
+def _utilisations(result: Result) -> dict[str, float]:
+    """The worst check of each kind, since one that does not govern on this mesh may on another."""
+    checks = worst_of_each(it.check for it in result.checks if it.check.decides and not it.check.detailing)
+    return {f"checks.{each.kind}": each.utilisation for each in checks if each.utilisation is not None}
 
 
 def _change(coarse: float | None, fine: float | None) -> float | None:

@@ -212,7 +212,7 @@ def _draw_supports(axes: Axes, scene: Scene, marks: list[Mark]) -> Key:
         }
         if mark.holds_rotation:
             look |= {"marker": "s", "markersize": 6, "mfc": "none", "mew": 0.7 if mark.spring else 1.4}
-            name = "Rotational spring" if mark.spring else "Clamp"
+            name = "Rotational spring" if mark.spring else "Held against rotation"
             key[name] = scene.plot(axes, mark.points, zorder=4, **look)
             continue
         marker, size = (triangle, 13) if direction.any() else ("o", 4)

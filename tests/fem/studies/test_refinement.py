@@ -2,6 +2,7 @@ import pytest
 
 import fem
 from fem.studies.refinement import finer
+from tests.fem.shells.test_bending import CLAMP, case_of, moment, net, tie
 
 
 def test_linear_elements_are_seen_to_lock(small_case):
@@ -22,3 +23,14 @@ def test_the_same_mesh_twice_is_refused(small_case):
     case = fem.Case.from_toml(small_case).model_copy(update={"mesh": fem.Mesh(size=5000)})
     with pytest.raises(fem.CaseError, match="no more elements"):
         fem.mesh_study(case)
+
+
+def test_a_check_that_does_not_govern_is_compared_too():
+    slab = dict(name="slab", material="c", shell=[[0, 0, 0], [1500, 0, 0], [1500, 600, 0], [0, 600, 0]])
+    case = case_of(slab | dict(thickness=200), [dict(offset=65, x=net(10, 150))], [CLAMP], 0.02)
+    changes = fem.mesh_study(case).changes
+    bending = 0.02 * 1500**2 / 2 / moment(tie(10, 150), 165)
+    shear = 0.02 * (1500 - 165) / (0.035 * 2**1.5 * 30**0.5 * 165)  # v_min of Eq. 6.3N
+    for mesh in "coarse", "fine":
+        assert changes["checks.bending"][mesh] == pytest.approx(bending, rel=0.05)
+        assert changes["checks.one-way shear"][mesh] == pytest.approx(shear, rel=0.05)
