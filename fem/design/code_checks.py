@@ -80,7 +80,12 @@ def allowed(path: Sequence[Loaded], others: float = 0.0) -> Loaded:
     best = min(
         (each for own, each in found if own >= factor - 1e-3 * abs(factor)), key=lambda each: each.factor
     )
-    return Loaded(factor, times(best.checks, 1 / best.used))
+    # A check may jump within a step. The others then follow the load, and not that check.
+    share, checks = max((factor + others) / (best.factor + others or 1), 1 / best.used), []
+    for each in best.checks:
+        is_used_up = each.decides and (each.utilisation or 0.0) * share >= 1
+        checks += times([each], 1 / best.used if is_used_up else share)
+    return Loaded(factor, checks)
 
 
 def final_limit(path: Sequence[Loaded]) -> float:

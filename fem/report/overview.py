@@ -21,6 +21,7 @@ from fem.report.tables.required_bars import required_bars_table
 from fem.report.tables.required_steel import links_table, required_table
 from fem.report.tables.shear import limit_cells, shear_limits
 from fem.report.text import NOT_LOCALISED, SAFETY_FORMATS, TONES, TextTable, fixed, number
+from fem.results.checks import worst_of_each
 from fem.results.crack_results import compression_matters
 from fem.results.data import ResultData
 from fem.results.extremes import extremes
@@ -64,9 +65,10 @@ def answer(result: ResultData) -> Statement | None:
         at = position_of(result, check)
         place = " at ".join(filter(None, [check.name and f'"{check.name}"', text.point(at) if at else None]))
         sentences += [f"The place is {place}."] if place else []
-    unmet = {it.check.kind for it in result.checks if not it.check.decides and it.check.status == "fail"}
+    unmet = worst_of_each(it.check for it in result.checks if it.check.status == "fail")
     if unmet and verdict.status == "pass":
-        sentences.append(f"The code's rules, which do not decide here, fail in: {', '.join(sorted(unmet))}.")
+        rules = ", ".join(f"{each.kind} by {each.clause}" for each in unmet)
+        sentences.append(f"These rules of the code are not met, but do not count here: {rules}.")
     if any(each.code == "unchecked_strength" for each in not_checked(result)):
         sentences.append("The strength was not checked, since there is no ultimate combination.")
     return Statement(TONES[verdict.status], heading, " ".join(sentences))

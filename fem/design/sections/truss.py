@@ -154,13 +154,10 @@ class Truss:
                 best = found.model_copy(update={"utilisation": max(level, used)})
         return best
 
-    def check(
-        self, kind: str, where: Callable[[int, bool], tuple[str, Values]], among: np.ndarray | bool = True
-    ) -> Check:
+    def check(self, kind: str, where: Callable[[int, bool], tuple[str, Values]]) -> Check:
         """`where` gives the name and the place of a row, from whether its own forces decide or those at d."""
-        counted, demand = self.used * among, self._demand
-        used = counted.max()
-        row = int((counted >= used * (1 - 1e-3)).argmax())  # so that rounding never chooses the place
+        used, demand = self.used.max(), self._demand
+        row = int((self.used >= used * (1 - 1e-3)).argmax())  # so that rounding never chooses the place
         own, best = self.used[row], int(self._with_links[row].argmin())
         by_links = self._with_links[row, best] < self.alone[row]
         by_struts = by_links and self._ties[row, best] < self._with_links[row, best]

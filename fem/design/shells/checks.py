@@ -69,12 +69,12 @@ class ShellSections:
             if not self._model.case.analysis.is_second_order:  # whose moments the elastic forces lack
                 has_contact = self._panels.on_soil.any() or self._forces.has_lifted(step.u)
                 actions = bending.redistributed(actions, uncracked, 1.0 if has_contact else _FURTHER)
-            if is_design and in_plane and spandrels:
+            if in_plane and spandrels:
                 used = bending.kept(actions)
                 left, slabs = spandrels.released(torque, actions.moment, used, _used(found))
                 if slabs:
                     found = min(
-                        found, [*in_plane.checks(forces, elastic, left, hung, True), *slabs], key=_used
+                        found, [*in_plane.checks(forces, elastic, left, hung, is_design), *slabs], key=_used
                     )
             found.insert(0, bending.check(actions, uncracked, is_design))
         found += self._flanges.checks(forces, is_design) if self._flanges else ()
@@ -127,4 +127,4 @@ class ShellSections:
 
 
 def _used(checks: list[Check]) -> float:
-    return max(each.utilisation or 0.0 for each in checks)
+    return max(each.utilisation or 0.0 for each in checks if each.decides)

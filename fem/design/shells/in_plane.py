@@ -54,17 +54,22 @@ class InPlane:
         demand = Demand(own * is_slender, shear * is_slender, in_concrete, torque, hung=hung)
         truss = Truss(web, demand, self._annex)
         yield self._in_bending("wall_bending", "6.1", (axial, thrust), moment)
+        is_twisted = truss.is_torsion & ~self.sections.is_box
+        rows = self.spans.is_bent * is_design | (is_twisted & self.spans.can_bend)
+        by_truss = partial(self._by_truss, rows, (axial, thrust), moment, own)
         if is_design:
-            yield truss.with_best_struts(partial(self._by_truss, truss, (axial, thrust), moment, own))
+            yield truss.with_best_struts(partial(by_truss, truss))
             least = uncracked * np.where(uncracked > 0, *self.sections.delta)
             yield self._in_bending("member_ductility", "5.5(4)", (np.minimum(pushed, 0),) * 2, least)
+        elif is_twisted.any():
+            # Half of a solid section's torque passes round its edges as transverse shear, which never fails.
+            twisted = Truss(web, Demand(*(each * is_twisted for each in demand)), self._annex)
+            yield twisted.with_best_struts(partial(by_truss, twisted))
+            yield twisted.check("torsion", self._where)
         if max(shear.max(), (torque / webs.length).max()) <= _NEGLIGIBLE * np.abs(thrust).max():
             return
         if is_slender.any():
             yield truss.check("in-plane shear", self._where).model_copy(update={"decides": is_design})
-        # Half of a solid section's torque passes round its edges as transverse shear, which never fails here.
-        if not is_design and (is_twisted := truss.is_torsion & ~self.sections.is_box).any():
-            yield truss.check("in-plane shear", self._where, is_twisted)
         # Where it is not slender the analysis decides, up to the limit of the struts.
         used = 2 * own * ~is_slender / (web.concrete.struts * webs.width * webs.length)
         if used[row := _first_of_worst(used)] > 0:
@@ -87,9 +92,11 @@ class InPlane:
         axial: tuple[np.ndarray, np.ndarray],
         moment: np.ndarray,
         pull: np.ndarray | None = None,
+        rows: np.ndarray | None = None,
     ) -> Check:
         used = self.sections.resists.used(self.spans.resisting, axial, moment, self._prestress).max(axis=0)
-        worst = max((used := used * self.spans.is_bent)[row := _first_of_worst(used)], 0.0)
+        used = used * (self.spans.is_bent if rows is None else rows)
+        worst = max(used[row := _first_of_worst(used)], 0.0)
         demand, length = abs(moment[row]), self.webs.height[row]
         figures = dict(demand=demand, axial=axial[0][row], resistance=demand / (worst or 1), length=length)
         why = notice(code, *self._where(row), **figures)
@@ -105,10 +112,11 @@ class InPlane:
 
     def _by_truss(
         self,
-        truss: Truss,
+        checked: np.ndarray,
         axial: tuple[np.ndarray, np.ndarray],
         moment: np.ndarray,
         shear: np.ndarray,
+        truss: Truss,
         level: float,
     ) -> Check:
         """With the shift of Eq. 9.2, and the pull of torsion."""
@@ -122,7 +130,8 @@ class InPlane:
             found[rows] = np.minimum(found[rows] + (shear * shift)[rows], most)
         pull = self.sections.pull_on_chords(pull, level)
         found *= np.sign(moment) * on_chords(found, pull, self.webs.height)
-        return self._in_bending("wall_shifted", "9.2.1.3", (axial[0] + pull, axial[1] + pull), found, pull)
+        pulled = axial[0] + pull, axial[1] + pull
+        return self._in_bending("wall_shifted", "9.2.1.3", pulled, found, pull, checked)
 
 
 def _first_of_worst(used: np.ndarray) -> int:

@@ -28,8 +28,9 @@ class _Spandrel(NamedTuple):
 class Spandrels:
     def __init__(self, webs: Webs, own: WebSections, sections: Sections) -> None:
         self._webs, self._sections, self._found, spans = webs, sections, list[_Spandrel](), own.spans
-        panels, flanges = webs.cuts.panels, webs.flanges
         is_open = np.isfinite(own.web.tube.enclosed) & ~own.is_box & webs.is_level & (spans.span >= 0)
+        self._slabs = flanges = own.at_folds
+        panels = webs.cuts.panels
         labels = panels.label[webs.cuts.pieces.element[flanges.piece]]
         for span in np.unique(spans.span[is_open]):
             chords = np.flatnonzero((spans.span == span) & is_open)
@@ -75,8 +76,8 @@ class Spandrels:
         webs, sections, panels = self._webs, self._sections, self._webs.cuts.panels
         axis, root, outwards = (
             webs.cuts.across[webs.first[chords[0]]],
-            webs.flanges.root[wing],
-            webs.flanges.outwards[wing],
+            self._slabs.root[wing],
+            self._slabs.outwards[wing],
         )
         # A wall across the beam's end gives the slab no span from the beam.
         carries = (panels.is_held | (panels.face > 0)) & (np.abs(panels.sides @ axis) > 0.7)

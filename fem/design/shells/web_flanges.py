@@ -14,11 +14,14 @@ _APART = 1e7  # mm: sets the chords apart when they are laid in one line
 class Flanges:
     """A flange has a wing to each side of the web. Arrays run (ends, sides, chords), mostly flat."""
 
-    def __init__(self, cuts: Cuts, chords: np.ndarray, is_wanted: np.ndarray) -> None:
-        """`is_wanted` is (ends, chords)."""
+    def __init__(
+        self, cuts: Cuts, chords: np.ndarray, is_wanted: np.ndarray, at: np.ndarray | None = None
+    ) -> None:
+        """`is_wanted` is (ends, chords). So is `at`, the distance along a chord, if that is not its end."""
         self._cuts, first, length = cuts, cuts.first[chords], cuts.chord_length[chords]
         self.end, side, self.chord = np.indices((2, 2, len(chords))).reshape(3, -1)
-        self.root = cuts.place(chords[self.chord], self.end * length[self.chord])
+        at = np.outer([0, 1], length) if at is None else at
+        self.root = cuts.place(chords[self.chord], at[self.end, self.chord])
         self.outwards = (2 * side - 1)[:, None] * cuts.panels.normal[cuts.pieces.element[first]][self.chord]
         others, t, way, weights = self._neighbours(
             cuts.pieces.fan[first][self.chord], is_wanted[self.end, self.chord]
@@ -105,3 +108,14 @@ class Flanges:
         folds, at = np.sort(np.r_[-np.inf, places[is_fold], np.inf]), _APART * chords + t
         gaps = np.abs(folds[np.searchsorted(folds, at + way * _NEAR) - (way < 0)] - at)
         return np.where(gaps < _APART / 2, gaps, np.inf)
+
+
+def at_folds(cuts: Cuts, chords: np.ndarray, is_wanted: np.ndarray) -> Flanges:
+    """Those at the first and the last fold of each chord, since a slab may join a beam between its edges."""
+    pieces = cuts.pieces
+    is_fold = cuts.panels.fold[pieces.element[:, None], pieces.sides] > 0
+    along = pieces.t - pieces.t[cuts.first, :1][cuts.chord]
+    first = np.minimum.reduceat(np.where(is_fold, along, np.inf).min(axis=1), cuts.first)[chords]
+    last = np.maximum.reduceat((along * is_fold).max(axis=1), cuts.first)[chords]
+    has = np.array([np.isfinite(first), last > first + 1]) & is_wanted
+    return Flanges(cuts, chords, has, np.array([np.minimum(first, last), last]))

@@ -11,6 +11,7 @@ from fem.design.shells.forces import Forces
 from fem.design.shells.hung_loads import pulls_on_edges
 from fem.design.shells.sections import NARROW
 from fem.design.shells.steel import Crossings
+from fem.design.shells.web_flanges import at_folds
 from fem.design.shells.web_links import LinkLayout, Links
 from fem.design.shells.web_spans import WebSpans
 from fem.design.shells.webs import Webs
@@ -54,6 +55,7 @@ class WebSections:
         self.web = Web(
             concrete, webs.width, depth, webs.gross()[0], areas.max(axis=0), links[:, None], tube=tube
         )
+        self.at_folds = at_folds(webs.cuts, webs.chords, np.isfinite(tube.enclosed) & ~self.is_box)
         self._on_edges = pulls_on_edges(webs, self.spans)
         self._beside = self._at_faces(depth[webs.flanges.chord])
         self._limit_flanges(webs.bending(reference)[1])
@@ -65,7 +67,7 @@ class WebSections:
         webs, enclosed = self._webs, self.web.tube.enclosed
         is_solid = np.isfinite(enclosed) & ~self.is_box
         in_cells = 2 * np.where(self.is_box, enclosed, 0) * webs.flanges.flow(forces.shear).max(axis=0)
-        return np.where(is_solid, webs.torque(forces), in_cells) * self.spans.is_slender
+        return np.where(is_solid, webs.torque(forces, self.at_folds), in_cells) * self.spans.is_slender
 
     def hung(self, forces: Forces, factors: np.ndarray) -> np.ndarray:
         """As `hanging`, where there are links. Another rule asks for them."""
@@ -107,7 +109,7 @@ class WebSections:
         webs, flanges = self._webs, self._webs.flanges
         b, h = webs.width, webs.height
         wall = tube_wall(b * h, 2 * (b + h), np.minimum(b, h), webs.to_bars())
-        has_tube = is_beam_like(webs.cuts)[webs.chords] & webs.is_whole
+        has_tube = is_beam_like(webs.cuts)[webs.chords] & (webs.is_whole | webs.is_level)
         solid = np.where(has_tube, (b - wall) * (h - wall), np.inf), wall, 2 * (b + h - 2 * wall), hoops, 2
         self.is_box = (flanges.cell > 0).any(axis=0)
         ties, thickness = (

@@ -14,7 +14,8 @@ class WebSpans:
     def __init__(self, webs: Webs, depth: np.ndarray) -> None:
         self._cuts, self._length, self.depth = webs.cuts, webs.length, depth
         count, self.s = len(depth), webs.cuts.pieces.s[webs.first]
-        self.is_bent, self.is_slender = webs.is_whole.copy(), np.zeros(count, bool)  # in shear
+        self.can_bend = np.ones(count, bool)  # it is no detail, and clear of a loose end
+        self.is_slender = np.zeros(count, bool)  # in shear
         self.resisting = np.arange(count)  # the section that resists its moment
         self.is_deep = np.zeros(count, bool)  # in a deep beam
         self.span, self.length = np.full(count, -1), np.zeros(count)  # its number, which is -1 in a detail
@@ -24,7 +25,7 @@ class WebSpans:
         self.runs = list[np.ndarray]()  # the lines that no opening splits
         for rows in self.lines:
             self._place_sections(webs.cuts.fans[webs.fan[rows[0]]], rows)
-        self.sources = self.sources.tocsr()
+        self.sources, self.is_bent = self.sources.tocsr(), self.can_bend & webs.is_whole
 
     def _place_sections(self, fan: Fan, rows: np.ndarray) -> None:
         """Which are slender, and where their shear is taken: d from a support or a load, by 6.2.1(8)."""
@@ -57,11 +58,11 @@ class WebSpans:
         for end in ends:
             if np.sum(np.abs(fixed - end) < 1) < 2:
                 is_near = np.abs(s - end) <= self._length[rows] / 2
-                inner = rows[~is_near & self.is_bent[rows]]
+                inner = rows[~is_near & self.can_bend[rows]]
                 if len(inner) and (np.abs(along[nodes[panels.has_moment[nodes]]] - end) < d.max()).any():
                     self.resisting[rows[is_near]] = inner[np.abs(self.s[inner] - end).argmin()]
                 else:
-                    self.is_bent[rows[is_near]] = False
+                    self.can_bend[rows[is_near]] = False
         following = np.searchsorted(faces, s).clip(1, len(faces) - 1)
         self.faces[:, rows] = faces[[following - 1, following]]
 
@@ -92,5 +93,5 @@ class WebSpans:
         is_carried = np.r_[is_mirror[0], np.ones(len(centres), bool), is_mirror[1]]
         self.is_deep[rows] = (~is_long & is_carried[:-1] & is_carried[1:])[span] & (len(centres) > 0)
         outside = np.maximum(bounds[:-1] - s[:, None], s[:, None] - bounds[1:])[:, is_long]
-        self.is_bent[rows] &= outside.min(axis=1, initial=np.inf) <= self.depth[rows]
+        self.can_bend[rows] &= outside.min(axis=1, initial=np.inf) <= self.depth[rows]
         return is_long[span]

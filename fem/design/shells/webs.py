@@ -78,14 +78,15 @@ class Webs:
         of_wings = self.tilt * flanges.facing * (flanges.lengths @ forces.transverse)
         return np.abs(self.sums @ forces.shear + flanges.total(of_wings))
 
-    def torque(self, forces: Forces) -> np.ndarray:
+    def torque(self, forces: Forces, flanges: Flanges) -> np.ndarray:
         """Its size, about the shear centre. The web takes that of its flanges too, unless they are slabs."""
-        cuts, flanges, outstands = self.cuts, self.flanges, self.flanges.outstands
+        cuts, outstands = self.cuts, flanges.outstands
         own, ways = self.sums @ (forces.torque + forces.transverse * self._arms), cuts.along[flanges.piece]
         of_wings = outstands @ (forces.torque + forces.transverse * cuts.pieces.t.mean(axis=1))
         of_wings -= (flanges.root * ways).sum(axis=1) * (outstands @ forces.transverse)
         # Each part takes a sideways force by its stiffness. Any other share of it is a couple.
-        levels, normals = (flanges.end - 0.5) * self.length[flanges.chord], cuts.panels.normal[self.elements]
+        levels = ((flanges.root - self.places[flanges.chord]) * self._along[flanges.chord]).sum(axis=1)
+        normals = cuts.panels.normal[self.elements]
         stiffness = 4 * flanges.thickness * outstands.sum(axis=1) ** 3
         centre = flanges.total(stiffness * levels) / (flanges.total(stiffness) + self.length * self.width**3)
         pushes = flanges.facing * (ways * normals[flanges.chord]).sum(axis=1) * (outstands @ forces.shear)

@@ -88,7 +88,7 @@ def test_a_pass_names_the_failed_checks_that_do_not_decide(result):
     shown = rated("shear", "6.2.2", 1.3, uls.checks[0].notice, decides=False)
     both = [uls, uls.model_copy(update={"checks": [*uls.checks, shown]})]
     said = [answer(changed(result, combinations={"uls": each})) for each in both]
-    assert [(each.heading, "fail in: shear." in each.body) for each in said] == [
+    assert [(each.heading, "here: shear by 6.2.2." in each.body) for each in said] == [
         ("Passes", False),
         ("Passes", True),
     ]

@@ -74,9 +74,12 @@ def box(torque, force, links, across, diameter=25, size=500, length=4000):
     return case_of(None, grids, [CLAMP], *loads, size=size, parts=parts, bars=bars, materials=_WITH_END)
 
 
-def spandrel(pressure, links, width, is_propped, diameter=20):
-    """Half of a beam of 6 m, 300 by 600, whose ends cannot twist. A slab of 200 projects from it."""
-    parts = [upright("web", 3000, -500, 0, 300), level("slab", 3000, *sorted([0, width]), 200, 0)]
+def spandrel(pressure, links, width, is_propped, diameter=20, top=0):
+    """Half of a beam of 6 m, 300 by 600, whose ends cannot twist. A slab of 200 projects from it.
+
+    The web is drawn up to `top`, over the slab's middle.
+    """
+    parts = [upright("web", 3000, -500, top, 300), level("slab", 3000, *sorted([0, width]), 200, 0)]
     grids = both_faces("web", z=links) if isinstance(links, dict) else list(links)
     grids += [dict(part="slab", bottom=35, x=net(10, 250), y=net(10, 150))]
     grids += [dict(part="slab", top=35, x=net(10, 250), y=net(10, 150))]

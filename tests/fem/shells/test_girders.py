@@ -73,6 +73,13 @@ def test_a_web_without_closed_links_is_assessed_by_its_cracking_torque(share, st
     assert (found.verdict.status, found.governs) == (status, "torsion")
 
 
+def test_an_assessment_checks_the_bars_that_torsion_pulls_on(any_torque_counts):
+    case = twisted_web(of_web(100, 12), net(8, 100), 12)
+    checker, step = uncracked(changed(case, code=dict(basis="assessment")))
+    (check,) = [each for each in checker.strength(step) if "6.3.2(3)" in each.clause]
+    assert check.decides and 1e3 * check.utilisation == approx(1, rel=0.02)
+
+
 def test_shear_and_torsion_share_the_links(any_torque_counts):
     check = governing(twisted_web(20e6, net(8, 300), 32, force=40e3))
     assert check.kind == "torsion"
@@ -128,18 +135,22 @@ def test_a_flange_takes_only_what_its_shear_allows(across):
     assert ("6.2.4" in check.clause) or across == (10, 150)
 
 
+@pytest.mark.parametrize("top", [0, 100])
 @pytest.mark.parametrize("width", [2000, -2000])
-def test_a_canopy_hangs_on_the_torsion_of_its_beam(width, any_torque_counts):
-    check = governing(spandrel(0.012, net(8, 300), width, False, 32))
+def test_a_canopy_hangs_on_the_torsion_of_its_beam(width, top, any_torque_counts):
+    check = governing(spandrel(0.012, net(8, 300), width, False, 32, top))
     torque, shear = 0.012 * 2000**2 / 2 * 3000, 0.012 * 2000 * (3000 - 550)
     by_hand = (torque / (2 * 200 * 500) + shear / 2 / (0.9 * 550)) / (2.5 * tie(8, 300))
     assert check.kind == "torsion" and check.utilisation == approx(by_hand, rel=0.05)
 
 
-def test_a_spandrel_needs_no_torsion_if_its_slab_does_without(any_torque_counts):
+@pytest.mark.parametrize("top", [0, 100])
+@pytest.mark.parametrize("basis", ["design", "assessment"])
+def test_a_spandrel_needs_no_torsion_if_its_slab_does_without(basis, top, any_torque_counts):
     """With one central layer, its links are open. The slab then spans as on hinges."""
     pressure = 8 * moment(tie(10, 150), 165) / 4500**2
-    check = governing(spandrel(pressure, [dict(part="web", offset=0, z=net(12, 150))], 4500, True, 28))
+    case = spandrel(pressure, [dict(part="web", offset=0, z=net(12, 150))], 4500, True, 28, top)
+    check = governing(changed(case, code=dict(basis=basis)))
     assert check.notice.code == "without_torsion"
     assert 1e3 * check.notice.figures["demand"] == approx(pressure * 4500**2 / 8, rel=0.05)
 
