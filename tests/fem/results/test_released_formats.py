@@ -30,7 +30,7 @@ DEFAULTS = {  # of C30/37
     },
 }
 DEFAULTS["format-3"] = DEFAULTS["format-2"]
-RELEASED = {"format-1", "format-2"}
+RELEASED = {"format-1", "format-2", "format-3"}
 
 
 def label(folder):
