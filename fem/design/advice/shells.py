@@ -32,7 +32,9 @@ def shell_notices(body: Body, geometry: Geometry) -> Iterator[Notice]:
             yield notice("own_law_in_shell", part.name, index=index)
     if body.mesh.extent < _STOCKY * middle.thickness.max():
         yield notice("thick_shell")
-    is_across = np.abs((bars.tangent * middle.normal[geometry.under_bars]).sum(axis=1)) > 0.9
+    normals, closed = middle.normal[geometry.under_bars], np.flatnonzero([b.closed for b in body.case.bars])
+    is_hoop = np.isin(bars.owner, closed) & (np.abs(normals[:, 2]) < 0.3)  # a web's, which torsion needs
+    is_across = (np.abs((bars.tangent * normals).sum(axis=1)) > 0.9) & ~is_hoop
     for owner in np.unique(bars.owner[is_across & geometry.in_shell[bars.element]]):
         own = bars.owner == owner
         if bars.length[own & is_across].sum() > 0.3 * bars.length[own].sum():

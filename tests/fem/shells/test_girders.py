@@ -5,9 +5,11 @@ import pytest
 from pytest import approx
 
 import fem
+from fem.api.run import prepare
 from tests.fem.shells.girder_cases import bar, both_faces, box, level, spandrel, tee, twisted_web, upright
 from tests.fem.shells.test_bending import CLAMP, FCD, case_of, elastic, moment, net, tie, uncracked
 from tests.fem.shells.test_webs import BOTTOM, legs, on_bearings, rules, web
+from tests.notices import having
 
 COTANGENTS = np.linspace(1, 2.5, 301)
 OF_WEBS = "wall_", "member_", "without_torsion"
@@ -93,6 +95,7 @@ def test_only_closed_links_carry_torsion(is_closed, any_torque_counts):
     hoops["repeat"] = dict(count=16, step=[125, 0, 0])
     case = changed(case, bars=[*case.model_dump(exclude_unset=True)["bars"], hoops])
     cracking = 2 * 200 * 400 * 100 * 0.7 * 2.896 / 1.5
+    assert not (is_closed and having(prepare(case).notices, "bar_through_shell"))
     assert governing(case).utilisation == approx(
         30e6 / (of_web(125, 32) if is_closed else cracking), rel=0.05
     )
