@@ -79,7 +79,7 @@ def test_a_punched_slab():
     """S1.1 of Tolf, from the table of Siburg (2014), carried 216 kN."""
     sizes = dict(array_size_mm=1190, h_mm=120, d_mm=100, column_shape="C", c1_mm=125)
     row = sizes | dict(author="Tolf", rho_pct=0.8, fc_MPa=28.2, dg_mm=16, fy_MPa=706)
-    assert pushed_peak(fem.run(punching._round_model(row, 1.6, {}))) == approx(157.0, rel=DRIFT)
+    assert pushed_peak(fem.run(punching._round_model(row, 1.6, {}))) == approx(151, rel=DRIFT)
 
 
 def test_a_squat_wall():

@@ -30,7 +30,7 @@ class MeshStudy:
         summaries = self.coarse.summary(), self.fine.summary()
         slight = slight_compression(summaries)
         coarse, fine = (headlines(each) | member_forces(each, summaries[0]) for each in summaries)
-        coarse, fine = _utilisations(self.coarse) | coarse, _utilisations(self.fine) | fine
+        coarse, fine = coarse | _utilisations(self.coarse), fine | _utilisations(self.fine)
         pairs = {path: (coarse.get(path), fine.get(path)) for path in coarse | fine if path not in slight}
         return {path: {"coarse": a, "fine": b, "change": _change(a, b)} for path, (a, b) in pairs.items()}
 
